@@ -1,0 +1,70 @@
+"""Marshall's dual-chain Lennard-Jones equation of state, as a plug-in for ``thermo``.
+
+The names in ``__all__`` are the public interface. Everything else is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from dualchain_thermo.eos import DualChainEOS
+    from dualchain_thermo.equilibrium.critical import CriticalPoint
+    from dualchain_thermo.equilibrium.saturation import Saturation
+    from dualchain_thermo.equilibrium.spinodal import Spinodal
+    from dualchain_thermo.errors import (
+        ConvergenceError,
+        DualChainError,
+        DualChainWarning,
+        ExtrapolationWarning,
+        InputError,
+        MissingExtraError,
+        NoSolutionError,
+        OutOfRangeError,
+        SupercriticalError,
+        UnknownFluidError,
+    )
+    from dualchain_thermo.host import DualChainGas, DualChainLiquid, flasher
+    from dualchain_thermo.model.component import Component
+    from dualchain_thermo.model.virial import SecondVirial
+
+__all__ = [
+    "Component",
+    "ConvergenceError",
+    "CriticalPoint",
+    "DualChainEOS",
+    "DualChainError",
+    "DualChainGas",
+    "DualChainLiquid",
+    "DualChainWarning",
+    "ExtrapolationWarning",
+    "InputError",
+    "MissingExtraError",
+    "NoSolutionError",
+    "OutOfRangeError",
+    "Saturation",
+    "SecondVirial",
+    "Spinodal",
+    "SupercriticalError",
+    "UnknownFluidError",
+    "flasher",
+]
+
+# Searched in order, lightest first, so that a name loads no more than it needs:
+# numba and thermo each take longer to import than most calculations take to run.
+_HOMES = ("errors", "model.virial", "model.component", "eos", "host")
+
+
+def __getattr__(name: str) -> object:
+    if name in __all__:
+        for home in _HOMES:
+            module = import_module(f"{__name__}.{home}")
+            if hasattr(module, name):
+                globals()[name] = getattr(module, name)
+                return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,255 @@
+"""``DualChainEOS``: the front that checks input and calls the model and its solvers."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dualchain_thermo._jit import Array
+from dualchain_thermo.equilibrium import saturation
+from dualchain_thermo.equilibrium.critical import CriticalPoint, pure_critical_point
+from dualchain_thermo.equilibrium.density import LIQUID, STABLE, VAPOR, density
+from dualchain_thermo.equilibrium.saturation import Saturation
+from dualchain_thermo.equilibrium.spinodal import Spinodal, spinodal
+from dualchain_thermo.errors import InputError
+from dualchain_thermo.model.checks import finite, positive
+from dualchain_thermo.model.component import Component
+from dualchain_thermo.model.constants import R
+from dualchain_thermo.model.derivatives import composition_derivatives, density_series
+from dualchain_thermo.model.fluid import Model
+from dualchain_thermo.parameters.lookup import find_components
+
+Composition: TypeAlias = Sequence[float] | Array | None
+
+_BRANCHES = {"liquid": LIQUID, "vapor": VAPOR, None: STABLE}
+_JSON_VERSION = 1
+
+
+class DualChainEOS:
+    """The dual-chain Lennard-Jones equation of state of a fluid or a mixture.
+
+    A model is immutable, hashable and picklable. Units are SI and molar. In every method ``zs``
+    holds the mole fractions, and may be left out for a pure fluid.
+
+    Parameters
+    ----------
+    components : sequence of Component
+        The molecules.
+    kijs : array_like, optional
+        Symmetric matrix in ε_ij = (1 - k_ij) sqrt(ε_i ε_j). Zero by default.
+    variant : {"dual", "screened", "single"}, optional
+        The paper's model; the same with a closure that fades the dual-chain term in a dense
+        fluid; or TPT1, which has no such term.
+
+    Examples
+    --------
+    >>> eos = DualChainEOS([Component(m=4, sigma=3.9, epsilon_k=250.0)], variant="single")
+    >>> round(eos.critical_point().T)
+    566
+    """
+
+    def __init__(
+        self, components: Iterable[Component], kijs: ArrayLike | None = None, variant: str = "dual"
+    ) -> None:
+        self._model = Model(components, kijs, variant)
+
+    @classmethod
+    def from_IDs(
+        cls, IDs: Sequence[str], kijs: ArrayLike | None = None, variant: str = "screened"
+    ) -> Self:
+        """Build a model of real fluids from the bundled parameters.
+
+        Parameters
+        ----------
+        IDs : sequence of str
+            Names, CAS numbers or formulas.
+        kijs : array_like, optional
+            Binary interaction parameters.
+        variant : {"screened", "dual", "single"}, optional
+            Each variant has its own fitted parameters.
+        """
+        return cls(find_components(IDs, variant), kijs, variant)
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        """The molecules."""
+        return self._model.components
+
+    @property
+    def kijs(self) -> tuple[tuple[float, ...], ...]:
+        """The binary interaction parameters."""
+        return self._model.kijs
+
+    @property
+    def variant(self) -> str:
+        """The name of the variant."""
+        return self._model.variant
+
+    @property
+    def N(self) -> int:
+        """The number of components."""
+        return self._model.N
+
+    def T_range(self, zs: Composition = None) -> tuple[float, float]:
+        """Return the lowest and the highest temperature that the model accepts, K."""
+        return self._model.T_range(self._model.composition(zs))
+
+    def a_res(self, T: float, rho: float, zs: Composition = None) -> float:
+        """Return the residual Helmholtz energy A_res/(nRT) at T in K and rho in mol/m³."""
+        return density_series(*self._state(T, rho, zs))[0]
+
+    def pressure(self, T: float, rho: float, zs: Composition = None) -> float:
+        """Return the pressure in Pa at T in K and rho in mol/m³: Eq. (62)."""
+        _, T, rho, _ = state = self._state(T, rho, zs)
+        return rho * R * T * (1.0 + rho * density_series(*state)[1])
+
+    def mu_res(self, T: float, rho: float, zs: Composition = None) -> Array:
+        """Return the residual chemical potentials in J/mol at T in K and rho in mol/m³.
+
+        They are residual at fixed T and V: Eq. (42) less the ideal gas.
+        """
+        _, T, _, _ = state = self._state(T, rho, zs)
+        return R * T * composition_derivatives(*state)[0]
+
+    def B(self, T: float, zs: Composition = None) -> float:
+        """Return the second virial coefficient in m³/mol at T in K."""
+        return density_series(*self._state(T, 0.0, zs))[1]
+
+    def density(
+        self, T: float, P: float, zs: Composition = None, phase: str | None = None
+    ) -> float:
+        """Return the density of one homogeneous phase.
+
+        Parameters
+        ----------
+        T, P : float
+            Temperature, K, and pressure, Pa.
+        zs : sequence of float, optional
+            Mole fractions.
+        phase : {None, "liquid", "vapor"}, optional
+            Which root to take where there are two; by default the one of lower Gibbs energy.
+            Where there is only one, every choice gives it.
+
+        Returns
+        -------
+        float
+            Density, mol/m³.
+        """
+        if phase not in _BRANCHES:
+            raise InputError(f"phase must be 'liquid', 'vapor' or None, not {phase!r}")
+        T, x = self._isotherm(T, zs)
+        return density(self._model, T, positive("P", P, "Pa"), x, _BRANCHES[phase])
+
+    def spinodal(self, T: float, zs: Composition = None) -> Spinodal:
+        """Return the two states at T in K where ∂P/∂ρ = 0, at fixed composition."""
+        T, x = self._isotherm(T, zs)
+        return spinodal(self._model, T, x, pure_critical_point(self._model, x).T)
+
+    def critical_point(self, zs: Composition = None) -> CriticalPoint:
+        """Return the model's own critical point: T in K, P in Pa and rho in mol/m³."""
+        self._model.composition(zs)
+        return self._critical
+
+    def saturation(self, T: ArrayLike | None = None, P: ArrayLike | None = None) -> Saturation:
+        """Return the coexisting liquid and vapour of a pure fluid. No guess is needed.
+
+        Parameters
+        ----------
+        T : float or array_like, optional
+            Temperature, K.
+        P : float or array_like, optional
+            Pressure, Pa. Give either T or P.
+
+        Returns
+        -------
+        Saturation
+            Floats for a scalar, and arrays of the same shape for an array.
+
+        Raises
+        ------
+        SupercriticalError
+            Above the model's own critical point.
+        """
+        if (T is None) == (P is None):
+            raise InputError("give either T or P")
+        solve, given = (self._saturation_at_T, T) if P is None else (self._saturation_at_P, P)
+        if isinstance(given, float) or np.ndim(given) == 0:
+            return solve(given)
+        rows = np.array([solve(value) for value in np.ravel(given)]).reshape(-1, 5)
+        return Saturation(*rows.T.reshape(5, *np.shape(given)))
+
+    def as_json(self) -> dict[str, Any]:
+        """Return a versioned dictionary of plain values, which ``json.dumps`` can write."""
+        return {
+            "version": _JSON_VERSION,
+            "variant": self.variant,
+            "components": [c._as_dict() for c in self.components],
+            "kijs": [list(row) for row in self.kijs],
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        """Rebuild a model from the dictionary that ``as_json`` returned."""
+        try:
+            if stored["version"] > _JSON_VERSION:
+                raise InputError(
+                    f"this model has format version {stored['version']}, and this release "
+                    f"reads up to {_JSON_VERSION}: upgrade dualchain-thermo"
+                )
+            components = [Component._from_dict(c) for c in stored["components"]]
+            return cls(components, stored["kijs"], stored["variant"])
+        except (AttributeError, KeyError, TypeError) as error:
+            raise InputError(f"this is not the JSON of a DualChainEOS: {error!r}") from None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.from_json, (self.as_json(),)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, DualChainEOS) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __repr__(self) -> str:
+        kijs = f", kijs={[list(row) for row in self.kijs]}" if np.any(self.kijs) else ""
+        return f"DualChainEOS({list(self.components)}{kijs}, variant={self.variant!r})"
+
+    @property
+    def _key(self) -> tuple[object, ...]:
+        return self.components, self.kijs, self.variant
+
+    @cached_property
+    def _critical(self) -> CriticalPoint:
+        if self.N > 1:
+            raise InputError(f"this calculation is for a pure fluid, not for {self._model}")
+        return pure_critical_point(self._model, self._model.composition(None))
+
+    def _isotherm(self, T: Any, zs: Composition) -> tuple[float, Array]:
+        T, x = positive("T", T, "K"), self._model.composition(zs)
+        self._model.check(T, x)
+        return T, x
+
+    def _state(self, T: float, rho: float, zs: Composition) -> tuple[Array, float, float, Array]:
+        (T, x), rho = self._isotherm(T, zs), finite("rho", rho)
+        self._model.require_density(T, rho, x)
+        return self._model.table, T, rho, x
+
+    def _saturation_at_T(self, T: Any) -> Saturation:
+        critical, T = self._critical, positive("T", T, "K")
+        if T <= critical.T:
+            self._isotherm(T, None)
+            row = saturation.at_temperature(self._model.table, T, critical.T, critical.rho)
+            if row[1] > 0.0:
+                return Saturation(*row)
+        raise saturation.temperature_error(self._model, critical, T)
+
+    def _saturation_at_P(self, P: Any) -> Saturation:
+        critical, P = self._critical, positive("P", P, "Pa")
+        row = saturation.at_pressure(self._model.table, P, *critical)
+        if math.isnan(row[0]):
+            raise saturation.pressure_error(self._model, critical, P)
+        self._isotherm(row[0], None)
+        return Saturation(*row)

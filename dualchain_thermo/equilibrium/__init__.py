@@ -1,0 +1,1 @@
+"""Solvers for density and phase equilibrium."""

@@ -1,0 +1,41 @@
+"""The errors and warnings of the package."""
+
+
+class DualChainError(Exception):
+    """Base of every error that this package raises."""
+
+
+class InputError(DualChainError, ValueError):
+    """An argument or a file is malformed. The message says what to change."""
+
+
+class UnknownFluidError(InputError):
+    """A name resolves to no fluid with parameters. The message lists near matches."""
+
+
+class OutOfRangeError(InputError):
+    """The state lies outside the range in which the model is valid."""
+
+
+class NoSolutionError(InputError):
+    """The equilibrium that was asked for does not exist."""
+
+
+class SupercriticalError(NoSolutionError):
+    """Saturation was asked for above the model's critical point."""
+
+
+class ConvergenceError(DualChainError, RuntimeError):
+    """A solver reached no answer that it could verify."""
+
+
+class MissingExtraError(DualChainError, ImportError):
+    """A feature needs an optional package. The message says what to install."""
+
+
+class DualChainWarning(UserWarning):
+    """Base of every warning that this package gives."""
+
+
+class ExtrapolationWarning(DualChainWarning):
+    """The state lies outside the range of the Lennard-Jones fits, where they are still sane."""

@@ -1,0 +1,1 @@
+"""Fits of parameters to data, and the commands that rebuild the bundled tables."""

@@ -1,0 +1,25 @@
+"""Checks on numbers that a user hands in."""
+
+import math
+from typing import Any
+
+from dualchain_thermo.errors import InputError
+
+
+def finite(name: str, value: Any) -> float:
+    """Return the value as a finite float, or raise an error that names it."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number, not {value!r}") from None
+    if not math.isfinite(number):
+        raise InputError(f"{name} must be a finite number, not {number}")
+    return number
+
+
+def positive(name: str, value: Any, unit: str) -> float:
+    """Return the value as a finite float above zero, or raise an error that names it."""
+    number = finite(name, value)
+    if number <= 0.0:
+        raise InputError(f"{name} must be above 0 {unit}, not {number:g}")
+    return number

@@ -1,0 +1,72 @@
+"""Van der Waals one-fluid rules, which reduce a mixture to one chain fluid."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dualchain_thermo._jit import Array, inline, kernel
+from dualchain_thermo.model.table import BONDS, EPSILON, GAMMA, PAIRS, ROOT_VOLUME, M, closure_of
+from dualchain_thermo.theory.gamma import root_gamma
+from dualchain_thermo.theory.helmholtz import Isotherm, isotherm
+
+
+class OneFluid(NamedTuple):
+    """A mixture at fixed temperature and composition."""
+
+    iso: Isotherm
+    volume: float  # m σ³ in m³/mol, so that ρ* = volume ρ and P = p R T / volume
+
+
+@kernel
+def fill_root_gammas(table: Array, T: float, roots: Array) -> None:
+    """Write each component's sqrt(Γ), in sqrt(m³/mol) and as a series in ln T, into a row."""
+    for i in range(len(table)):
+        root = root_gamma(table[i, GAMMA:PAIRS], T / table[i, EPSILON])
+        for k in range(4):
+            roots[i, k] = root[k] * table[i, ROOT_VOLUME]
+
+
+@kernel
+def root_gammas(table: Array, T: float) -> Array:
+    """Return the ``roots`` that the other kernels take: all that depends on T alone."""
+    roots = np.empty((len(table), 4))
+    fill_root_gammas(table, T, roots)
+    return roots
+
+
+@inline
+def pair_sums(table: Array, i: int, zs: Array) -> tuple[float, float]:
+    """Return Σ_j z_j m_i m_j σ_ij³, without and with the factor ε_ij/k."""
+    size = energy = 0.0
+    for j in range(len(zs)):
+        size += zs[j] * table[i, PAIRS + 2 * j]
+        energy += zs[j] * table[i, PAIRS + 2 * j + 1]
+    return size, energy
+
+
+@kernel
+def mix(table: Array, roots: Array, T: float, zs: Array) -> OneFluid:
+    """Apply the mixing rules at T in K."""
+    m = bonds = root = size = energy = 0.0
+    for i in range(len(zs)):
+        size_i, energy_i = pair_sums(table, i, zs)
+        m += zs[i] * table[i, M]
+        bonds += zs[i] * table[i, BONDS]
+        root += zs[i] * roots[i, 0]
+        size += zs[i] * size_i
+        energy += zs[i] * energy_i
+    Gamma = (root * m) ** 2 / size
+    return OneFluid(isotherm(m, bonds, T * size / energy, Gamma, closure_of(table)), size / m)
+
+
+@kernel
+def one_fluid(table: Array, T: float, zs: Array) -> OneFluid:
+    """Apply the mixing rules, for a caller that needs only one composition at this T."""
+    return mix(table, root_gammas(table, T), T, zs)
+
+
+@kernel
+def scales(table: Array, zs: Array) -> tuple[float, float]:
+    """Return the mixture's ε/k in K and m σ³ in m³/mol."""
+    fluid = one_fluid(table, table[0, EPSILON], zs)
+    return table[0, EPSILON] / fluid.iso.T_star, fluid.volume

@@ -1,0 +1,1 @@
+"""The bundled parameters, their look-up and their file format."""

@@ -1,0 +1,33 @@
+"""The dual-chain term, Eqs. (37)-(40), and the closures that go into it."""
+
+import math
+
+from dualchain_thermo._jit import inline
+from dualchain_thermo.theory.series import Series
+
+# A closure gives κ = <yy>/<y>² of Eq. (37) as ln κ = Σ_i (c[2i-2] + c[2i-1]/T*) ρ*^i, i = 1..3.
+UNSCREENED = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)  # Eq. (38)
+SCREENED = (-4.0, 0.0, -10.0, 0.0, 0.0, 0.0)
+
+
+@inline
+def screening_coefficients(c: tuple[float, ...], t: tuple[float, ...]) -> tuple[float, ...]:
+    """Return ln κ as a polynomial in ρ*, from a closure and the powers of T*."""
+    return 0.0, c[0] * t[0] + c[1] * t[1], c[2] * t[0] + c[3] * t[1], c[4] * t[0] + c[5] * t[1]
+
+
+@inline
+def a_dual(u: float) -> Series:
+    """Return the dual-chain Helmholtz energy over kT, as a series in u = ρ_c Γ κ.
+
+    This is Eq. (39) in terms of X = 2/(1 + ξ), which has no 0/0 at Γ = 0.
+    """
+    xi = math.sqrt(1.0 + 8.0 * u)
+    X, inverse = 2.0 / (1.0 + xi), 1.0 / xi
+    excess = 2.0 * u * X  # 1/X - 1, without cancellation
+    return (
+        0.5 * excess * X - math.log1p(excess),
+        -X * X,
+        4.0 * X**3 * inverse,
+        -8.0 * X**3 * inverse * inverse * (3.0 * X + 2.0 * inverse),
+    )
