@@ -1,0 +1,326 @@
+"""The gas and liquid phases: how a state is built, and which root it takes."""
+
+from collections.abc import Callable, Sequence
+from functools import wraps
+from math import inf, isclose
+from typing import Any, Self
+
+import numpy as np
+from fluids.numerics import trunc_exp
+from thermo.heat_capacity import HeatCapacityGas
+
+from dualchain_thermo._jit import Array
+from dualchain_thermo.eos import DualChainEOS
+from dualchain_thermo.equilibrium.critical import pure_critical_point
+from dualchain_thermo.equilibrium.density import LIQUID, STABLE, VAPOR, density
+from dualchain_thermo.errors import InputError, NoSolutionError, OutOfRangeError
+from dualchain_thermo.host.nesting import flash_depth
+from dualchain_thermo.host.residual import ResidualPhase, Values
+from dualchain_thermo.host.roots import rising_root
+from dualchain_thermo.host.storage import StoredPhase, register
+from dualchain_thermo.model.checks import positive
+from dualchain_thermo.model.constants import R
+
+# thermo's threshold: an ideal gas, whose parameter is 1 but for rounding, is a gas.
+_LIQUID_PIP = 1.00000000000001
+
+
+def _with_capacities(method: Callable[[Any], Values]) -> Callable[[Any], Values]:
+    """Make one of thermo's ideal-gas methods say so if the heat capacities are missing."""
+
+    @wraps(method)
+    def checked(phase: Any) -> Values:
+        if phase.HeatCapacityGases is None:
+            raise InputError("this property needs a phase that was given HeatCapacityGases")
+        return method(phase)
+
+    return checked
+
+
+class DualChainPhase(StoredPhase, ResidualPhase):
+    """What `DualChainGas` and `DualChainLiquid` share: everything but the root that they take."""
+
+    __slots__ = ("Gfs", "HeatCapacityGases", "Hfs", "N", "Sfs", "eos", "vectorized", "zs")
+
+    _branch: int
+    _assigned_phase: str
+    ideal_gas_basis = True
+    # thermo hands this from one phase to the other, to share the roots of a cubic.
+    eos_mix = None
+    pure_references = ("HeatCapacityGases",)
+    pure_reference_types = (HeatCapacityGas,)
+    model_attributes = ("eos", "Hfs", "Gfs", "Sfs", "HeatCapacityGases")
+
+    Cpigs_pure = _with_capacities(ResidualPhase.Cpigs_pure)
+    dCpigs_dT_pure = _with_capacities(ResidualPhase.dCpigs_dT_pure)
+    Cpig_integrals_pure = _with_capacities(ResidualPhase.Cpig_integrals_pure)
+    Cpig_integrals_over_T_pure = _with_capacities(ResidualPhase.Cpig_integrals_over_T_pure)
+
+    def __init__(
+        self,
+        eos: DualChainEOS,
+        HeatCapacityGases: Sequence[HeatCapacityGas] | None = None,
+        Hfs: Values = None,
+        Gfs: Values = None,
+        Sfs: Values = None,
+        T: float | None = None,
+        P: float | None = None,
+        zs: Values = None,
+    ) -> None:
+        if not isinstance(eos, DualChainEOS):
+            raise InputError(f"eos must be a DualChainEOS, not {type(eos).__name__}.")
+        given = {"HeatCapacityGases": HeatCapacityGases, "Hfs": Hfs, "Gfs": Gfs, "Sfs": Sfs}
+        for name, values in given.items():
+            if values is not None and len(values) != eos.N:
+                raise InputError(f"{name} has {len(values)} entries, for {eos.N} components.")
+        vectorized = any(isinstance(values, np.ndarray) for values in (zs, Hfs, Gfs, Sfs))
+        capacities = None if HeatCapacityGases is None else list(HeatCapacityGases)
+        self._set_model(eos, capacities, Hfs, Gfs, Sfs, vectorized)
+        zs = np.full(eos.N, 1.0 / eos.N) if zs is None else zs
+        eos._model.composition(zs)
+        self.zs = self._values(np.array(zs, dtype=np.float64))
+        xs = self._fractions(self.zs)
+        if T is None:
+            T = float(np.clip(self.T_DEFAULT, *eos._model.T_range(xs)))
+        else:
+            eos._model.check(T := positive("T", T, "K"), xs)
+        P = self.P_DEFAULT if P is None else positive("P", P, "Pa")
+        self._set_state(T, P, density(eos._model, T, P, xs, self._branch), xs)
+
+    def _set_model(
+        self,
+        eos: DualChainEOS,
+        HeatCapacityGases: list[HeatCapacityGas] | None,
+        Hfs: Values,
+        Gfs: Values,
+        Sfs: Values,
+        vectorized: bool,
+    ) -> None:
+        self.eos = eos
+        self.N = eos.N
+        self._table = eos._model.table
+        self.HeatCapacityGases = HeatCapacityGases
+        self.Hfs, self.Gfs, self.Sfs = Hfs, Gfs, Sfs
+        self.vectorized = vectorized
+
+    def __repr__(self) -> str:
+        arguments = [repr(self.eos)]
+        for name in ("HeatCapacityGases", "Hfs", "Gfs", "Sfs", "T", "P", "zs"):
+            if (value := getattr(self, name)) is not None:
+                arguments.append(f"{name}={value!r}")
+        return f"{type(self).__name__}({', '.join(arguments)})"
+
+    # New states
+
+    def _fractions(self, zs: Values) -> Array:
+        """Return `zs` normalised: thermo's solvers step off the plane on which they sum to 1."""
+        xs = np.array(zs, dtype=np.float64)
+        total = sum(zs) if xs.shape == (self.N,) else 0.0
+        if not (0.0 < total < inf and min(zs) >= 0.0):
+            raise InputError(f"zs must be {self.N} mole fractions, none negative, but is {zs}.")
+        return xs if total == 1.0 else xs / total
+
+    def _at(self, T: float, P: float, rho: float, zs: Values, xs: Array) -> Self:
+        """Return this model in a state that is already solved."""
+        new: Self = object.__new__(type(self))
+        new._set_model(
+            self.eos, self.HeatCapacityGases, self.Hfs, self.Gfs, self.Sfs, self.vectorized
+        )
+        new.zs = np.asarray(zs) if self.vectorized else zs
+        new._set_state(T, P, rho, xs)
+        return new
+
+    def _at_density(self, T: float, rho: float, zs: Values, xs: Array) -> Self:
+        """Return the state at `T` and `rho`, which may be no phase: its P may be negative."""
+        self.eos._model.require(T, xs)
+        self.eos._model.require_density(T, rho, xs)
+        ideal = rho * R * T
+        A01 = self._at(T, ideal, rho, zs, xs)._expand()[0][1]
+        return self._at(T, ideal * (1.0 + A01), rho, zs, xs)
+
+    def _on_branch(self, T: float, P: float, zs: Values, branch: int) -> Self:
+        model, xs = self.eos._model, self._fractions(zs)
+        T, P = positive("T", T, "K"), positive("P", P, "Pa")
+        try:
+            return self._at(T, P, density(model, T, P, xs, branch), zs, xs)
+        except OutOfRangeError:
+            T_min, T_max = model.T_range(xs)
+            if T_min <= T <= T_max or not flash_depth():
+                raise
+        # thermo's solvers overshoot, and give up on an error. Inside a flash they get a stand-in
+        # with the departures of the range's edge, which leads them back. It is never an answer:
+        # `assigned_phase` refuses it.
+        edge = min(max(T, T_min), T_max)
+        stand_in = self._at(edge, P, density(model, edge, P, xs, branch), zs, xs)
+        stand_in.T = T
+        return stand_in
+
+    def to_TP_zs(self, T: float, P: float, zs: Values, other_eos: None = None) -> Self:
+        """Return the phase at `T` (K), `P` (Pa) and mole fractions `zs`."""
+        return self._on_branch(T, P, zs, self._branch)
+
+    def to(
+        self, zs: Values, T: float | None = None, P: float | None = None, V: float | None = None
+    ) -> Self:
+        """Return the phase at mole fractions `zs` and two of `T` (K), `P` (Pa) and `V` (m³/mol).
+
+        Raises
+        ------
+        OutOfRangeError
+            The state is outside the model's range.
+        NoSolutionError
+            No single phase, stable or metastable, has that volume.
+        """
+        if T is not None and P is not None:
+            return self._on_branch(T, P, zs, self._branch)
+        if V is None or (T is None and P is None):
+            raise InputError("Give two of T, P and V.")
+        xs, rho = self._fractions(zs), 1.0 / positive("V", V, "m³/mol")
+        if P is not None:
+            new = self._at_pressure_and_density(positive("P", P, "Pa"), rho, zs, xs)
+        else:
+            assert T is not None
+            new = self._at_density(positive("T", T, "K"), rho, zs, xs)
+        new._require_phase()
+        return new
+
+    def _at_pressure_and_density(self, P: float, rho: float, zs: Values, xs: Array) -> Self:
+        def excess(T: float) -> tuple[float, float, Self]:
+            state = self._at_density(T, rho, zs, xs)
+            return state.P - P, state.dP_dT(), state
+
+        T_min, T_max = self.eos._model.T_range(xs)
+        # From above, where the isochore is outside every loop and inside the density limit.
+        found = rising_root(excess, max(P / (rho * R), 5.0 * T_min), T_min, T_max)
+        if not abs(found.P - P) <= 1e-10 * found.T * found.dP_dT():
+            raise OutOfRangeError(
+                f"No temperature in the model's range, {T_min:.6g} to {T_max:.6g} K, gives "
+                f"P = {P:.6g} Pa at V = {1.0 / rho:.6g} m³/mol."
+            )
+        return self._at(found.T, P, rho, zs, xs)
+
+    def _require_phase(self) -> None:
+        """Raise unless the density solver would find this state: its loops hold no phase."""
+        model = self.eos._model
+        if self.P > 0.0 and self.dP_drho() > -1e-9 * R * self.T:  # zero at a critical point
+            for branch in (VAPOR, LIQUID):
+                rho = density(model, self.T, self.P, self._xs, branch)
+                # At a critical point the root is triple, and known to a third of the digits.
+                if isclose(rho, self._rho, rel_tol=1e-3):
+                    return
+        raise NoSolutionError(
+            f"No single phase has V = {self.V():.6g} m³/mol at T = {self.T:.6g} K: it is "
+            "mechanically unstable or under tension. A flasher gives the two-phase state."
+        )
+
+    # The other root, and the pure components
+
+    def lnphis_at_zs(self, zs: Values, most_stable: bool = False) -> Values:
+        """Return ln φ at this T and P for `zs`, on the root of least Gibbs energy if asked."""
+        return self._on_branch(self.T, self.P, zs, STABLE if most_stable else self._branch).lnphis()
+
+    def lnphis_lowest_Gibbs(self) -> Values:
+        """Return ln φ on the root of least Gibbs energy."""
+        return self.lnphis_at_zs(self.zs, most_stable=True)
+
+    lnphis_G_min = lnphis_lowest_Gibbs
+
+    def fugacities_lowest_Gibbs(self) -> Values:
+        """Return the fugacities (Pa) on the root of least Gibbs energy."""
+        return self._on_branch(self.T, self.P, self.zs, STABLE).fugacities()
+
+    def phi_pures(self) -> Values:
+        """Return the fugacity coefficient of each pure component at this T and P."""
+        lnphis = (self.lnphis_at_zs(zs)[i] for i, zs in enumerate(np.eye(self.N).tolist()))
+        return self._values(np.array([trunc_exp(lnphi) for lnphi in lnphis]))
+
+    def _set_mechanical_critical_point(self) -> None:
+        T, P, rho = pure_critical_point(self.eos._model, self._xs)
+        self._mechanical_critical_T, self._mechanical_critical_P = T, P
+        self._mechanical_critical_V = 1.0 / rho
+
+    # Gas or liquid
+
+    @property
+    def is_liquid(self) -> bool:
+        """Whether the state is liquid-like, by the phase identification parameter."""
+        return self.PIP() > _LIQUID_PIP
+
+    @property
+    def is_gas(self) -> bool:
+        """Whether the state is gas-like. Either class returns a lone root, so either may be."""
+        return not self.is_liquid
+
+    @property
+    def phase(self) -> str:
+        """``"l"`` for a liquid-like state, else ``"g"``."""
+        return "l" if self.is_liquid else "g"
+
+    @property
+    def assigned_phase(self) -> str:
+        """``"g"`` or ``"l"``: the place that an `EquilibriumState` gave this phase."""
+        return self._assigned_phase
+
+    @assigned_phase.setter
+    def assigned_phase(self, label: str) -> None:
+        # Every flasher passes through here, so this is where an answer meets the model's range.
+        if flash_depth() <= 1:
+            self.eos._model.check(self.T, self._xs)
+        self._assigned_phase = label
+
+    def _transport(self, gas: Any, liquid: Any) -> float | None:
+        mixture = gas if getattr(self, "_assigned_phase", self.phase) == "g" else liquid
+        value: float | None = mixture.mixture_property(self.T, self.P, self.zs, self.ws())
+        return value
+
+    def mu(self) -> float | None:
+        """Return the viscosity (Pa s), from thermo's correlations."""
+        source = self.correlations
+        return self._transport(source.ViscosityGasMixture, source.ViscosityLiquidMixture)
+
+    def k(self) -> float | None:
+        """Return the thermal conductivity (W/m/K), from thermo's correlations."""
+        source = self.correlations
+        return self._transport(
+            source.ThermalConductivityGasMixture, source.ThermalConductivityLiquidMixture
+        )
+
+
+class DualChainGas(DualChainPhase):
+    """A thermo phase on the vapour root of the dual-chain model, for use in place of `CEOSGas`.
+
+    Where only one root exists, it takes that root.
+
+    Parameters
+    ----------
+    eos : DualChainEOS
+        The model.
+    HeatCapacityGases : list of thermo.HeatCapacityGas, optional
+        Ideal-gas heat capacities. H, S, Cp and all that follows from them need these.
+    Hfs, Gfs, Sfs : list of float, optional
+        Ideal-gas enthalpies (J/mol), Gibbs energies (J/mol) and entropies (J/mol/K) of formation.
+    T : float, optional
+        Temperature, K. By default 298.15, or the nearest in the model's range.
+    P : float, optional
+        Pressure, Pa. By default 101325.
+    zs : list of float, optional
+        Mole fractions, equal by default. If this or a formation property is a NumPy array, the
+        phase returns arrays in place of lists.
+    """
+
+    __slots__ = ()
+    _branch = VAPOR
+
+
+class DualChainLiquid(DualChainPhase):
+    """A thermo phase on the liquid root of the dual-chain model, for use in place of `CEOSLiquid`.
+
+    Where only one root exists, it takes that root. The parameters are those of `DualChainGas`.
+    """
+
+    __slots__ = ()
+    _branch = LIQUID
+
+
+register(DualChainGas, "dualchain_thermo.DualChainGas")
+register(DualChainLiquid, "dualchain_thermo.DualChainLiquid")

@@ -1,0 +1,187 @@
+"""The equilibrium states of a pure fluid that meet two specifications.
+
+Each search follows one line of the phase diagram: an isobar, an isochore, an isotherm or the
+saturation curve. A property is named by thermo's letter: V, H, S, U, G or A.
+"""
+
+from collections.abc import Iterator
+from math import exp, isnan, log
+
+import numpy as np
+
+from dualchain_thermo.equilibrium import saturation
+from dualchain_thermo.equilibrium.density import LIQUID, STABLE, VAPOR, density
+from dualchain_thermo.errors import NoSolutionError, OutOfRangeError
+from dualchain_thermo.host.phases import DualChainPhase
+from dualchain_thermo.host.roots import all_roots, rising_root
+from dualchain_thermo.host.split import Split
+from dualchain_thermo.model.mixing import scales
+from dualchain_thermo.theory.validity import max_density
+
+# Relative to a property's scale: the rounding error of a state, and the error that an answer
+# may have.
+_ROUNDING = 1e-12
+_ACCURACY = 1e-9
+_THINNEST = 1e-100  # mol/m³
+_NEAREST_CRITICAL = 1e-8  # in 1 - T/Tc
+
+
+def meets(state: Split, name: str, value: float) -> bool:
+    """Return whether the state has the specified value."""
+    return abs(state.value(name) - value) <= _ACCURACY * state.scale(name)
+
+
+class PureStates:
+    """Finds the states of the fluid that a gas and a liquid phase describe."""
+
+    def __init__(self, gas: DualChainPhase, liquid: DualChainPhase) -> None:
+        self._gas, self._liquid = gas, liquid
+        self._model = gas.eos._model
+        self._xs = np.ones(1)
+        self.T_min, self.T_max = self._model.T_range(self._xs)
+        self._critical = gas.eos.critical_point()
+        self.Tc, self.Pc, self._rho_c = self._critical
+
+    def _phase(self, T: float, P: float, rho: float) -> DualChainPhase:
+        model = self._liquid if rho > self._rho_c else self._gas
+        return model._at(T, P, rho, [1.0], self._xs)
+
+    def _at_density(self, T: float, rho: float) -> DualChainPhase:
+        model = self._liquid if rho > self._rho_c else self._gas
+        return model._at_density(T, rho, [1.0], self._xs)
+
+    def _pair(self, T: float, P: float, rho_liquid: float, rho_vapor: float) -> Split:
+        return Split((self._phase(T, P, rho_vapor), self._phase(T, P, rho_liquid)), (0.5, 0.5))
+
+    def saturated_at_T(self, T: float) -> Split:
+        """Return the coexisting phases at `T`."""
+        if self.Tc >= T:
+            self._model.require(T, self._xs)
+            row = saturation.at_temperature(self._model.table, T, self.Tc, self._rho_c)
+            if row[1] > 0.0:
+                return self._pair(*row[:4])
+        raise saturation.temperature_error(self._model, self._critical, T)
+
+    def saturated_at_P(self, P: float) -> Split:
+        """Return the coexisting phases at `P`."""
+        row = saturation.at_pressure(self._model.table, P, *self._critical)
+        if isnan(row[0]):
+            raise saturation.pressure_error(self._model, self._critical, P)
+        return self._pair(*row[:4])
+
+    def _dome_at_P(self, P: float) -> Split | None:
+        if self.Pc * (1.0 - _ROUNDING) <= P:
+            return None
+        try:
+            return self.saturated_at_P(P)
+        except OutOfRangeError:  # a gas at every valid temperature
+            return None
+
+    def at_TP(self, T: float, P: float, branch: int = STABLE) -> DualChainPhase:
+        """Return the phase at `T` and `P`."""
+        return self._phase(T, P, density(self._model, T, P, self._xs, branch))
+
+    def at_TV(self, T: float, V: float) -> Split:
+        """Return the state at `T` and `V`."""
+        if self.Tc <= T:
+            return Split((self._at_density(T, 1.0 / V),))
+        dome = self.saturated_at_T(T)
+        VF = dome.lever("V", V)
+        if 0.0 <= VF <= 1.0:
+            return dome.with_VF(VF)
+        phase = self._at_density(T, 1.0 / V)
+        # A liquid's volume fixes its pressure only to about 1e-6 Pa, which may exceed Psat.
+        if VF < 0.0 and dome.P > phase.P > dome.P - _ROUNDING * phase.dP_drho() / V:
+            phase = self._phase(T, dome.P, 1.0 / V)
+        return Split((phase,))
+
+    @staticmethod
+    def _inside(dome: Split, name: str, value: float) -> Split | None:
+        state = dome.with_VF(min(max(dome.lever(name, value), 0.0), 1.0))
+        return state if abs(state.value(name) - value) <= _ROUNDING * state.scale(name) else None
+
+    def on_isobar(self, P: float, name: str, value: float) -> Split:
+        """Return the state at `P` that comes nearest to `value`, which rises with T."""
+        low, high, branch, start = self.T_min, self.T_max, STABLE, self.Tc
+        if (dome := self._dome_at_P(P)) is not None:
+            VF = dome.lever(name, value)
+            if 0.0 <= VF <= 1.0:
+                return dome.with_VF(VF)
+            if VF < 0.0:
+                high, branch, edge = dome.T, LIQUID, dome.phases[1]
+            else:
+                low, branch, edge = dome.T, VAPOR, dome.phases[0]
+            start = dome.T + (value - edge.value(name)) / edge.value(f"d{name}_dT")
+        slope = f"d{name}_dT"
+
+        def excess(T: float) -> tuple[float, float, DualChainPhase]:
+            phase = self.at_TP(T, P, branch)
+            return getattr(phase, name)() - value, getattr(phase, slope)(), phase
+
+        phase = rising_root(excess, start, low, high)
+        state = Split((phase,))
+        if abs(phase.T / self.Tc - 1.0) < 1e-6 and not meets(state, name, value):
+            return Split((self._near_critical(phase, name, value),))
+        return state
+
+    def _near_critical(self, phase: DualChainPhase, name: str, value: float) -> DualChainPhase:
+        """Polish in T and V, as T and P cannot resolve a state next to the critical point."""
+        P = phase.P
+        for _ in range(4):
+            V = value
+            if name != "V":
+                V = phase.V() + (value - phase.value(name)) / phase.value(f"d{name}_dV_P")
+            phase = self._gas._at_pressure_and_density(P, 1.0 / V, [1.0], self._xs)
+        return phase
+
+    def on_isochore(self, V: float, name: str, value: float) -> Split:
+        """Return the state at `V` that comes nearest to `value`, which rises with T."""
+
+        def excess(T: float) -> tuple[float, float, Split]:
+            state = self.at_TV(T, V)
+            return state.value(name) - value, state.slope_at_V(name), state
+
+        # Start above the dome, and where the model accepts its greatest density.
+        start = max(1.01 * self.Tc, 3.0 * self.T_min)
+        return rising_root(excess, start, self.T_min, self.T_max)
+
+    def on_isotherm(self, T: float, name: str, value: float) -> Iterator[Split]:
+        """Yield the states at `T` that have `value`, in order of pressure."""
+        dome = self.saturated_at_T(T) if self.Tc > T else None
+        inside = None if dome is None else self._inside(dome, name, value)
+        thinnest = Split((self._at_density(T, _THINNEST),))
+        slack = _ROUNDING * thinnest.scale(name)
+        if inside is None and name != "S" and abs(thinnest.value(name) - value) <= slack:
+            raise NoSolutionError(
+                f"{name} = {value:.9g} J/mol is the ideal gas's at T = {T:.6g} K, so it does not "
+                "fix the pressure. Specify P, V or S."
+            )
+
+        def excess(ln_rho: float) -> tuple[float, float, Split]:
+            phase = self._at_density(T, exp(ln_rho))
+            if dome is not None and phase.rho() > self._rho_c and phase.P < dome.P:
+                phase = self._phase(T, dome.P, phase.rho())  # rounding, as in `at_TV`
+            slope = -phase.V() * getattr(phase, f"d{name}_dV_T")()
+            return getattr(phase, name)() - value, slope, Split((phase,))
+
+        gas_end, liquid_end = [p.rho() for p in dome.phases] if dome else [self._rho_c] * 2
+        if inside is None:
+            nodes = [_THINNEST, *(gas_end * np.array([1e-6, 1e-2, 0.2, 0.6, 1.0]))]
+            yield from all_roots(excess, np.log(nodes).tolist(), 0.0)
+        else:
+            yield inside
+        epsilon, volume = scales(self._model.table, self._xs)
+        dense = np.linspace(log(liquid_end), log(max_density(T / epsilon) / volume), 8)
+        yield from all_roots(excess, dense.tolist(), 0.0)
+
+    def on_saturation_curve(self, VF: float, name: str, value: float) -> Iterator[Split]:
+        """Yield the states with vapour fraction `VF` that have `value`, the hottest first."""
+
+        def excess(minus_T: float) -> tuple[float, float, Split]:
+            state = self.saturated_at_T(-minus_T).with_VF(VF)
+            return state.value(name) - value, -state.slope_at_VF(name), state
+
+        # Evenly spaced in sqrt(1 - T/Tc), in which the properties are smooth.
+        u = np.linspace(_NEAREST_CRITICAL**0.5, (1.0 - self.T_min / self.Tc) ** 0.5, 24)
+        nodes = [*(self.Tc * (u[:-1] ** 2 - 1.0)).tolist(), -self.T_min]
+        return all_roots(excess, nodes, _ROUNDING * excess(nodes[-1])[2].scale(name))

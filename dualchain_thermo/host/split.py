@@ -1,0 +1,63 @@
+"""A pure fluid's state as one phase or two, and its slopes."""
+
+from typing import NamedTuple
+
+from dualchain_thermo.host.phases import DualChainPhase
+from dualchain_thermo.model.constants import R
+
+
+class Split(NamedTuple):
+    """One phase, or a saturated gas and liquid in that order, with their mole fractions."""
+
+    phases: tuple[DualChainPhase, ...]
+    betas: tuple[float, ...] = (1.0,)
+
+    @property
+    def T(self) -> float:
+        """Temperature, K."""
+        return self.phases[0].T
+
+    @property
+    def P(self) -> float:
+        """Pressure, Pa."""
+        return self.phases[0].P
+
+    def value(self, name: str) -> float:
+        """Return the molar V, H, S, U, G or A."""
+        total = 0.0
+        for phase, beta in zip(self.phases, self.betas, strict=True):
+            total += beta * getattr(phase, name)()
+        return total
+
+    def scale(self, name: str) -> float:
+        """Return the size against which an error in that property is judged."""
+        if name == "V":
+            return self.value(name)
+        return abs(self.value(name)) + (R if name == "S" else R * self.T)
+
+    def with_VF(self, VF: float) -> "Split":
+        """Return the same two phases at another vapour fraction."""
+        return Split(self.phases, (VF, 1.0 - VF))
+
+    def lever(self, name: str, value: float) -> float:
+        """Return the vapour fraction at which two phases have `value`. It may be outside [0, 1]."""
+        gas, liquid = (float(getattr(phase, name)()) for phase in self.phases)
+        return (value - liquid) / (gas - liquid)
+
+    def slope_at_VF(self, name: str) -> float:
+        """Return the derivative by T along the saturation curve, at a fixed vapour fraction."""
+        gas, liquid = self.phases
+        dP_dT = (gas.H_dep() - liquid.H_dep()) / (self.T * (gas.V() - liquid.V()))  # Clapeyron
+        total = 0.0
+        for phase, beta in zip(self.phases, self.betas, strict=True):
+            by_T, by_P = getattr(phase, f"d{name}_dT")(), getattr(phase, f"d{name}_dP")()
+            total += beta * (by_T + by_P * dP_dT)
+        return total
+
+    def slope_at_V(self, name: str) -> float:
+        """Return the derivative by T at a fixed overall volume."""
+        if len(self.phases) == 1:
+            return float(getattr(self.phases[0], f"d{name}_dT_V")())
+        gas, liquid = self.phases
+        per_volume = float(getattr(gas, name)() - getattr(liquid, name)()) / (gas.V() - liquid.V())
+        return self.slope_at_VF(name) - per_volume * self.slope_at_VF("V")
