@@ -1,0 +1,121 @@
+"""The model that the names and options on a command line ask for."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property, wraps
+from typing import Any
+
+import click
+import numpy as np
+
+import dualchain_thermo as dc
+from dualchain_thermo.cli.options import Numbers, numbers
+from dualchain_thermo.cli.output import Column, Report, Table
+from dualchain_thermo.plots.labels import component_names, fluid_label
+
+_EXPLICIT = "--m, --sigma and --epsilon-k"
+
+
+@dataclass(frozen=True)
+class ModelChoice:
+    """The fluids, by name or by their parameters, with the options that shape their model."""
+
+    names: tuple[str, ...]
+    variant: str | None
+    m: float | None
+    sigma: float | None
+    epsilon_k: float | None
+    kij: Numbers | None = None
+
+    def __post_init__(self) -> None:
+        given = [value is not None for value in (self.m, self.sigma, self.epsilon_k)]
+        if self.names and any(given):
+            raise click.UsageError(f"Give either a fluid's name or {_EXPLICIT}, not both.")
+        if not self.names and not all(given):
+            raise click.UsageError(f"Name a fluid, such as hexane, or give all of {_EXPLICIT}.")
+
+    @cached_property
+    def eos(self) -> "dc.DualChainEOS":
+        """The equation of state."""
+        if self.m is None or self.sigma is None or self.epsilon_k is None:
+            return dc.DualChainEOS.from_IDs(list(self.names), **self._keywords())
+        component = dc.Component(m=self.m, sigma=self.sigma, epsilon_k=self.epsilon_k)
+        return dc.DualChainEOS([component], **self._keywords())
+
+    @cached_property
+    def flasher(self) -> Any:
+        """The thermo flasher. It needs names, for the ideal-gas heat capacities."""
+        return dc.flasher(list(self.names), **self._keywords())
+
+    def mole_fractions(self, zs: Numbers | None) -> list[float]:
+        """Return the value of ``--zs``, which a pure fluid may leave out."""
+        if zs is None and self.eos.N > 1:
+            raise click.UsageError(f"A mixture needs --zs, with {self.eos.N} mole fractions.")
+        return list(zs or [1.0])
+
+    def report(self, title: str, *tables: Table, zs: Sequence[float] = ()) -> Report:
+        """Return a report of these tables that names the fluid, the variant and the parameters."""
+        components = self.eos.components
+        parameters = [
+            Column("component", "", component_names(self.eos)),
+            Column("m", "", [c.m for c in components], "segments"),
+            Column("sigma", "angstrom", [c.sigma for c in components], "segment diameter"),
+            Column("epsilon_k", "K", [c.epsilon_k for c in components], "segment energy"),
+        ]
+        labels = {"fluid": fluid_label(self.eos, zs), "variant": self.eos.variant}
+        return Report(title, labels, [*tables, Table("parameters", parameters)])
+
+    def _keywords(self) -> dict[str, Any]:
+        """Return only what the user chose, so that the library's defaults hold for the rest."""
+        chosen = {"variant": self.variant, "kijs": self._kijs()}
+        return {key: value for key, value in chosen.items() if value is not None}
+
+    def _kijs(self) -> list[list[float]] | None:
+        if self.kij is None:
+            return None
+        N = len(self.names)
+        pairs = N * (N - 1) // 2
+        if len(self.kij) != pairs:
+            raise click.UsageError(
+                f"--kij takes one value for each pair of fluids: {pairs} here, not {len(self.kij)}."
+            )
+        upper = np.zeros((N, N))
+        upper[np.triu_indices(N, 1)] = self.kij
+        kijs: list[list[float]] = (upper + upper.T).tolist()
+        return kijs
+
+
+def model_options(*, mixtures: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the options of a `ModelChoice`, which becomes its first argument."""
+    options = [
+        click.argument("names", nargs=-1, metavar="[FLUID]..." if mixtures else "[FLUID]"),
+        click.option(
+            "--variant",
+            metavar="[dual|screened|single]",
+            help="The model: by default screened for a name, and dual for explicit parameters.",
+        ),
+        click.option("--m", type=float, help="Segments in a chain, in place of a name."),
+        click.option("--sigma", type=float, help="Segment diameter in angstrom."),
+        click.option("--epsilon-k", type=float, help="Segment energy over k, in K."),
+    ]
+    if mixtures:
+        about = "Binary interaction parameters, pair by pair: k12,k13,...,k23,..."
+        options.append(click.option("--kij", type=numbers, metavar="K12,...", help=about))
+
+    def decorate(function: Callable[..., None]) -> Callable[..., None]:
+        @wraps(function)
+        def with_model(**values: Any) -> None:
+            own = values.keys() & {field.name for field in fields(ModelChoice)}
+            model = ModelChoice(**{name: values.pop(name) for name in own})
+            if len(model.names) > 1 and not mixtures:
+                raise click.UsageError(
+                    f"Name one fluid, not {len(model.names)}. Put a name with spaces in quotes."
+                )
+            function(model, **values)
+
+        command: Callable[..., None] = with_model
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate

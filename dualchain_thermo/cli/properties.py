@@ -1,0 +1,81 @@
+"""The columns that a command can print of a thermo phase."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import click
+
+from dualchain_thermo.cli.output import Cell, Column
+
+
+class Property(NamedTuple):
+    """A quantity, and whether it needs data that only a named fluid has."""
+
+    unit: str
+    meaning: str
+    needs_name: bool = False
+
+
+# The keys are methods of a thermo phase.
+PROPERTIES = {
+    "rho": Property("mol/m3", "molar density"),
+    "rho_mass": Property("kg/m3", "mass density", needs_name=True),
+    "Z": Property("", "compressibility factor"),
+    "H": Property("J/mol", "enthalpy", needs_name=True),
+    "S": Property("J/(mol K)", "entropy", needs_name=True),
+    "Cp": Property("J/(mol K)", "isobaric heat capacity", needs_name=True),
+    "Cv": Property("J/(mol K)", "isochoric heat capacity", needs_name=True),
+    "speed_of_sound_mass": Property("m/s", "speed of sound", needs_name=True),
+    "Joule_Thomson": Property("K/Pa", "Joule-Thomson coefficient", needs_name=True),
+    "kappa": Property("1/Pa", "isothermal compressibility"),
+    "isobaric_expansion": Property("1/K", "thermal expansivity"),
+    "H_dep": Property("J/mol", "enthalpy departure"),
+    "S_dep": Property("J/(mol K)", "entropy departure"),
+    "G_dep": Property("J/mol", "Gibbs energy departure"),
+    "Cp_dep": Property("J/(mol K)", "Cp departure"),
+    "Cv_dep": Property("J/(mol K)", "Cv departure"),
+    "lnphis": Property("", "ln fugacity coefficient"),
+    "mu": Property("Pa s", "viscosity", needs_name=True),
+    "k": Property("W/(m K)", "thermal conductivity", needs_name=True),
+}
+_CONDITIONS = {
+    "T": Property("K", "temperature"),
+    "P": Property("Pa", "pressure"),
+    "phase": Property("", "kind of phase"),
+    "beta": Property("", "molar phase fraction"),
+    "zs": Property("", "mole fraction in the phase"),
+}
+
+
+def choose(wanted: str | None, *, named: bool) -> list[str]:
+    """Return the properties in a list with commas; by default, all that the fluid can have."""
+    available = [name for name, about in PROPERTIES.items() if named or not about.needs_name]
+    names = available if wanted is None else [name.strip() for name in wanted.split(",")]
+    for name in names:
+        if name not in available:
+            cause = "needs a named fluid" if name in PROPERTIES else "is unknown"
+            raise click.UsageError(
+                f"The property {name!r} {cause}. Choose from {', '.join(available)}."
+            )
+    return names
+
+
+def evaluate(phase: Any, names: Iterable[str], components: Sequence[str]) -> dict[str, Cell]:
+    """Return attributes of a phase. A mixture's vector gives cells such as ``zs(hexane)``."""
+    cells: dict[str, Cell] = {}
+    for name in names:
+        value = getattr(phase, name)
+        value = value() if callable(value) else value
+        if isinstance(value, Iterable):
+            keys = [f"{name}({c})" for c in components] if len(components) > 1 else [name]
+            cells.update(zip(keys, map(float, value), strict=True))
+        else:
+            cells[name] = None if value is None else float(value)
+    return cells
+
+
+def columns(rows: Sequence[dict[str, Cell]]) -> list[Column]:
+    """Return rows of such cells as columns, with their units."""
+    known = _CONDITIONS | PROPERTIES
+    about = {key: known[key.partition("(")[0]] for key in rows[0]}
+    return [Column(key, p.unit, [row[key] for row in rows], p.meaning) for key, p in about.items()]

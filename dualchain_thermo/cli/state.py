@@ -1,0 +1,137 @@
+"""``dualchain state``: the properties of a fluid or a mixture at given T and P."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+from tqdm import tqdm
+
+import dualchain_thermo as dc
+from dualchain_thermo import plots
+from dualchain_thermo.cli import options, properties
+from dualchain_thermo.cli.model import ModelChoice, model_options
+from dualchain_thermo.cli.output import Table, show
+from dualchain_thermo.plots.labels import component_names, model_label
+from dualchain_thermo.plots.properties import Row, properties_figure
+
+# A plot takes the first six of these that the fluid has.
+_PLOTTED = ("rho", "Z", "H", "S", "Cp", "speed_of_sound_mass", "kappa", "H_dep", "S_dep", "Cp_dep")
+
+
+@click.command("state")
+@options.temperatures
+@options.pressures
+@options.composition
+@model_options(mixtures=True)
+@click.option(
+    "--phase",
+    "root",
+    type=click.Choice(["liquid", "vapor"]),
+    help="Take this density root as one phase, even where it is not stable.",
+)
+@click.option(
+    "--properties", "wanted", metavar="NAMES", help="Print and draw only these, such as rho,Cp."
+)
+@options.output_format
+@options.plot
+def command(
+    model: ModelChoice,
+    Ts: options.Numbers | None,
+    Ps: options.Numbers | None,
+    zs: options.Numbers | None,
+    root: str | None,
+    wanted: str | None,
+    output_format: str,
+    plot: Path | None,
+) -> None:
+    """Print the properties of each phase at every pair of T and P.
+
+    FLUID is a name, a CAS number or a formula; several make a mixture, with --zs. Explicit
+    parameters give no ideal-gas heat capacity, and so only densities and departure properties.
+    """
+    if not (Ts and Ps):
+        raise click.UsageError("Give both -T, in K, and -P, in Pa.")
+    if len(Ts) * len(Ps) > options.MOST_POINTS:
+        raise click.UsageError(f"-T and -P make more than {options.MOST_POINTS} states.")
+    names = properties.choose(wanted, named=bool(model.names))
+    feed = _Feed(model, model.mole_fractions(zs), root)
+    rows = feed.rows(Ts, Ps, names)
+
+    if plot:
+        drawn = names if wanted else [name for name in _PLOTTED if name in names][:6]
+        _draw(feed, rows, drawn, plot)
+    table = Table("states", properties.columns(rows))
+    show(model.report("State", table, zs=feed.zs), output_format)
+
+
+@dataclass(frozen=True)
+class _Feed:
+    """A fluid of fixed composition, and the density root to force on it, if any."""
+
+    model: ModelChoice
+    zs: list[float]
+    root: str | None
+
+    def rows(self, Ts: Sequence[float], Ps: Sequence[float], names: list[str]) -> list[Row]:
+        """Return a row of the named properties for each phase at each T and P."""
+        components = component_names(self.model.eos)
+        names = ["zs", *names] if len(components) > 1 else names
+        rows = []
+        states = list(product(Ps, Ts))
+        for P, T in tqdm(states, unit="state", delay=2, leave=False, disable=None):
+            for kind, beta, phase in self._phases(T, P):
+                row: Row = {"T": T, "P": P, "phase": kind}
+                if len(components) > 1:
+                    row["beta"] = beta
+                rows.append(row | properties.evaluate(phase, names, components))
+        return rows
+
+    def _phases(self, T: float, P: float) -> list[tuple[str, float, Any]]:
+        """Return the kind, the mole fraction and the thermo phase of each phase that is present."""
+        eos = self.model.eos
+        # This refuses a bad T, P or zs by name, before thermo's flasher meets it.
+        rho = eos.density(T, P, self.zs, phase=self.root)
+        if eos.N > 1 and self.root is None:
+            state = self.model.flasher.flash(T=T, P=P, zs=self.zs)
+            return [
+                ("vapor" if phase is state.gas else "liquid", float(beta), phase)
+                for phase, beta in zip(state.phases, state.betas, strict=True)
+            ]
+        both = [template.to(self.zs, T=T, P=P) for template in self._templates]
+        phase = min(both, key=lambda phase: abs(phase.rho() - rho))
+        kind = self._kind(phase)
+        phase.assigned_phase = "l" if kind == "liquid" else "g"
+        if self.model.names:
+            phase.constants = self.model.flasher.constants
+            phase.correlations = self.model.flasher.correlations
+        return [(kind, 1.0, phase)]
+
+    def _kind(self, phase: Any) -> str:
+        if self.model.eos.N > 1:
+            return "liquid" if phase.is_liquid else "vapor"
+        critical = self.model.eos.critical_point()
+        if phase.T >= critical.T:
+            return "supercritical" if phase.P >= critical.P else "vapor"
+        return "liquid" if phase.rho() > critical.rho else "vapor"
+
+    @cached_property
+    def _templates(self) -> tuple[Any, Any]:
+        if self.model.names:
+            return self.model.flasher.gas, self.model.flasher.liquids[0]
+        return dc.DualChainGas(self.model.eos), dc.DualChainLiquid(self.model.eos)
+
+
+def _draw(feed: _Feed, rows: list[Row], names: list[str], path: Path) -> None:
+    ringed = []
+    if len({(row["T"], row["P"]) for row in rows}) == 1:
+        # A lone state is shown at the top of its isotherm, none of which can be out of range.
+        ringed, T, P = rows, rows[0]["T"], rows[0]["P"]
+        rows = feed.rows([T], np.geomspace(P / 100, P, 41).tolist(), names)
+    units = {c.name: c.unit for c in properties.columns(rows) if c.name.split("(")[0] in names}
+    title = f"Properties of {model_label(feed.model.eos, feed.zs)}"
+    plots.save(properties_figure(title, rows, units, ringed), path)

@@ -1,0 +1,63 @@
+"""The saturation curve of a pure fluid."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dualchain_thermo.eos import DualChainEOS
+from dualchain_thermo.plots.figure import COLORS, new_figure
+from dualchain_thermo.plots.labels import axis_label, model_label
+from dualchain_thermo.theory.validity import T_STAR_FITTED
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CURVE_POINTS = 120
+
+
+def coldest_fitted(eos: DualChainEOS) -> float:
+    """Return the lowest temperature, in K, at which a pure fluid's model does not extrapolate."""
+    return T_STAR_FITTED[0] * eos.components[0].epsilon_k
+
+
+def saturation_figure(eos: DualChainEOS, marked_Ts: ArrayLike = ()) -> Figure:
+    """Draw the vapour pressure, coexisting densities and heat of vaporisation of a pure fluid.
+
+    Parameters
+    ----------
+    eos : DualChainEOS
+        The model of one component.
+    marked_Ts : array_like, optional
+        Temperatures to mark on the curves, K.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Three panels, from T* = 0.7 (or a colder mark) to the critical point.
+    """
+    figure, (pressure, density, enthalpy) = new_figure(f"Saturation of {model_label(eos)}", 3)
+    critical = eos.critical_point()
+    marks = np.ravel(np.asarray(marked_Ts, dtype=float))
+    coldest = marks.min(initial=coldest_fitted(eos))
+    # The densities close as the square root of Tc − T, so the points crowd towards Tc.
+    Ts = coldest + (critical.T - coldest) * (1 - np.linspace(1, 0.002, _CURVE_POINTS) ** 2)
+    Ts = np.union1d(Ts, marks)
+    curve = eos.saturation(T=Ts)
+
+    marked = np.isin(Ts, marks).tolist()
+    pressure.semilogy(Ts, curve.P, ".-", markevery=marked)
+    density.plot(Ts, curve.rho_liquid, ".-", markevery=marked, label="liquid")
+    density.plot(Ts, curve.rho_vapor, ".-", markevery=marked, label="vapour")
+    enthalpy.plot(Ts, curve.Hvap, ".-", markevery=marked)
+    for panel, at_critical, label in (
+        (pressure, critical.P, axis_label("vapour pressure", "Pa")),
+        (density, critical.rho, axis_label("density", "mol/m3")),
+        (enthalpy, 0.0, axis_label("heat of vaporisation", "J/mol")),
+    ):
+        panel.plot(critical.T, at_critical, "o", color=COLORS[-1], label="critical point")
+        panel.set(xlabel=axis_label("T", "K"), ylabel=label)
+    density.legend(frameon=False)
+    return figure
