@@ -23,6 +23,8 @@ from dualchain_thermo.model.constants import R
 
 # thermo's threshold: an ideal gas, whose parameter is 1 but for rounding, is a gas.
 _LIQUID_PIP = 1.00000000000001
+# A fluid whose dP/drho is this many times an ideal gas's is a liquid, whatever that parameter.
+_STIFF = 5.0
 
 
 def _with_capacities(method: Callable[[Any], Values]) -> Callable[[Any], Values]:
@@ -44,6 +46,7 @@ class DualChainPhase(StoredPhase, ResidualPhase):
 
     _branch: int
     _assigned_phase: str
+    _force_phase: str | None = None
     ideal_gas_basis = True
     # thermo hands this from one phase to the other, to share the roots of a cubic.
     eos_mix = None
@@ -241,10 +244,24 @@ class DualChainPhase(StoredPhase, ResidualPhase):
 
     # Gas or liquid
 
+    def _misread(self) -> bool:
+        """Whether this is a liquid that the parameter calls a gas: it has a pole at dV/dT = 0."""
+        self._expand()
+        return 1.0 + self._r > _STIFF and self.PIP() <= _LIQUID_PIP
+
+    @property
+    def force_phase(self) -> str | None:
+        """``"g"`` or ``"l"`` to overrule thermo's identification of the phase, else ``None``."""
+        return self._force_phase or ("l" if self._misread() else None)
+
+    @force_phase.setter
+    def force_phase(self, label: str | None) -> None:
+        self._force_phase = label
+
     @property
     def is_liquid(self) -> bool:
         """Whether the state is liquid-like, by the phase identification parameter."""
-        return self.PIP() > _LIQUID_PIP
+        return self.PIP() > _LIQUID_PIP or self._misread()
 
     @property
     def is_gas(self) -> bool:
@@ -265,7 +282,7 @@ class DualChainPhase(StoredPhase, ResidualPhase):
     def assigned_phase(self, label: str) -> None:
         # Every flasher passes through here, so this is where an answer meets the model's range.
         if flash_depth() <= 1:
-            self.eos._model.check(self.T, self._xs)
+            self.eos._model.check(self.T, self.eos._model.composition(self.zs))
         self._assigned_phase = label
 
     def _transport(self, gas: Any, liquid: Any) -> float | None:

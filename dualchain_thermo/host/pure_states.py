@@ -22,6 +22,7 @@ from dualchain_thermo.theory.validity import max_density
 # may have.
 _ROUNDING = 1e-12
 _ACCURACY = 1e-9
+_COLD = 1.5  # in T/T_min: above every anomaly of the liquid, and below every critical point
 _THINNEST = 1e-100  # mol/m³
 _NEAREST_CRITICAL = 1e-8  # in 1 - T/Tc
 
@@ -69,6 +70,9 @@ class PureStates:
             raise saturation.pressure_error(self._model, self._critical, P)
         return self._pair(*row[:4])
 
+    def _dome_at_T(self, T: float) -> Split | None:
+        return self.saturated_at_T(T) if self.Tc * (1.0 - _ROUNDING) > T else None
+
     def _dome_at_P(self, P: float) -> Split | None:
         if self.Pc * (1.0 - _ROUNDING) <= P:
             return None
@@ -83,9 +87,8 @@ class PureStates:
 
     def at_TV(self, T: float, V: float) -> Split:
         """Return the state at `T` and `V`."""
-        if self.Tc <= T:
+        if (dome := self._dome_at_T(T)) is None:
             return Split((self._at_density(T, 1.0 / V),))
-        dome = self.saturated_at_T(T)
         VF = dome.lever("V", V)
         if 0.0 <= VF <= 1.0:
             return dome.with_VF(VF)
@@ -100,8 +103,13 @@ class PureStates:
         state = dome.with_VF(min(max(dome.lever(name, value), 0.0), 1.0))
         return state if abs(state.value(name) - value) <= _ROUNDING * state.scale(name) else None
 
+    def _rising(self, T: float, error: float, slope: float) -> tuple[float, float]:
+        """Keep a search off the coldest liquid, where the fits make Cp and dV/dT negative."""
+        return (-1.0, 0.0) if slope <= 0.0 and _COLD * self.T_min > T else (error, slope)
+
     def on_isobar(self, P: float, name: str, value: float) -> Split:
         """Return the state at `P` that comes nearest to `value`, which rises with T."""
+        slope = f"d{name}_dT"
         low, high, branch, start = self.T_min, self.T_max, STABLE, self.Tc
         if (dome := self._dome_at_P(P)) is not None:
             VF = dome.lever(name, value)
@@ -111,12 +119,11 @@ class PureStates:
                 high, branch, edge = dome.T, LIQUID, dome.phases[1]
             else:
                 low, branch, edge = dome.T, VAPOR, dome.phases[0]
-            start = dome.T + (value - edge.value(name)) / edge.value(f"d{name}_dT")
-        slope = f"d{name}_dT"
+            start = dome.T + (value - edge.value(name)) / edge.value(slope)
 
         def excess(T: float) -> tuple[float, float, DualChainPhase]:
             phase = self.at_TP(T, P, branch)
-            return getattr(phase, name)() - value, getattr(phase, slope)(), phase
+            return *self._rising(T, getattr(phase, name)() - value, getattr(phase, slope)()), phase
 
         phase = rising_root(excess, start, low, high)
         state = Split((phase,))
@@ -139,7 +146,7 @@ class PureStates:
 
         def excess(T: float) -> tuple[float, float, Split]:
             state = self.at_TV(T, V)
-            return state.value(name) - value, state.slope_at_V(name), state
+            return *self._rising(T, state.value(name) - value, state.slope_at_V(name)), state
 
         # Start above the dome, and where the model accepts its greatest density.
         start = max(1.01 * self.Tc, 3.0 * self.T_min)
@@ -147,7 +154,7 @@ class PureStates:
 
     def on_isotherm(self, T: float, name: str, value: float) -> Iterator[Split]:
         """Yield the states at `T` that have `value`, in order of pressure."""
-        dome = self.saturated_at_T(T) if self.Tc > T else None
+        dome = self._dome_at_T(T)
         inside = None if dome is None else self._inside(dome, name, value)
         thinnest = Split((self._at_density(T, _THINNEST),))
         slack = _ROUNDING * thinnest.scale(name)

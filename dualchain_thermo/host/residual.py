@@ -11,7 +11,7 @@ The methods bear thermo's names, and `thermo.phases.Phase` documents them.
 
 # ruff: noqa: D102
 
-from math import log, log1p
+from math import log, log1p, nextafter
 from typing import Any
 
 import numpy as np
@@ -49,7 +49,9 @@ class ResidualPhase(IdealGasDeparturePhase):  # type: ignore[misc]
             Z = self.Z()
             # In a liquid 1 + A01 is all rounding error, so Z comes from the pressure.
             self._z: float = A01 if Z > 0.5 else Z - 1.0
-            self._r: float = 2.0 * A01 + A[0][2]
+            r = 2.0 * A01 + A[0][2]
+            # 1 + r divides, and may round to zero at a critical point.
+            self._r: float = r if r != -1.0 else nextafter(r, 0.0)
             self._t: float = A01 + A[1][1]
             self._A = A
         return A

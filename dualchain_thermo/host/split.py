@@ -44,10 +44,14 @@ class Split(NamedTuple):
         gas, liquid = (float(getattr(phase, name)()) for phase in self.phases)
         return (value - liquid) / (gas - liquid)
 
+    def _clapeyron(self) -> float:
+        """dP/dT along the saturation curve."""
+        gas, liquid = self.phases
+        return (gas.H_dep() - liquid.H_dep()) / (self.T * (gas.V() - liquid.V()))
+
     def slope_at_VF(self, name: str) -> float:
         """Return the derivative by T along the saturation curve, at a fixed vapour fraction."""
-        gas, liquid = self.phases
-        dP_dT = (gas.H_dep() - liquid.H_dep()) / (self.T * (gas.V() - liquid.V()))  # Clapeyron
+        dP_dT = self._clapeyron()
         total = 0.0
         for phase, beta in zip(self.phases, self.betas, strict=True):
             by_T, by_P = getattr(phase, f"d{name}_dT")(), getattr(phase, f"d{name}_dP")()
@@ -55,9 +59,12 @@ class Split(NamedTuple):
         return total
 
     def slope_at_V(self, name: str) -> float:
-        """Return the derivative by T at a fixed overall volume."""
+        """Return the derivative of H, S or U by T at a fixed overall volume."""
         if len(self.phases) == 1:
             return float(getattr(self.phases[0], f"d{name}_dT_V")())
-        gas, liquid = self.phases
-        per_volume = float(getattr(gas, name)() - getattr(liquid, name)()) / (gas.V() - liquid.V())
-        return self.slope_at_VF(name) - per_volume * self.slope_at_VF("V")
+        dP_dT = self._clapeyron()
+        Cv = sum(
+            beta * (phase.Cv() - self.T * (phase.dP_dT() - dP_dT) ** 2 / phase.dP_dV())
+            for phase, beta in zip(self.phases, self.betas, strict=True)
+        )
+        return {"U": Cv, "S": Cv / self.T, "H": Cv + self.value("V") * dP_dT}[name]
