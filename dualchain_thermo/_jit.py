@@ -33,9 +33,22 @@ def kernel(function: _Function) -> _Function:
     return _compile(function)
 
 
+def routine(function: _Function) -> _Function:
+    """Compile a function for kernels alone, which is quicker. Python runs it uncompiled."""
+    return _for_kernels(function)
+
+
 def inline(function: _Function) -> _Function:
-    """Compile a function into its callers, so that results they do not use cost nothing."""
-    return _compile(function, forceinline=True)
+    """Compile a ``routine`` into its callers, so that results they do not use cost nothing."""
+    return _for_kernels(function, forceinline=True)
+
+
+def _for_kernels(function: _Function, **options: bool) -> _Function:
+    if COMPILED:
+        dispatcher: Any = _compile(function, no_cpython_wrapper=True, **options)
+        # Numba reads an object's type from this attribute, and holds the dispatcher only weakly.
+        vars(function).update(_numba_type_=dispatcher._numba_type_, _dispatcher=dispatcher)
+    return function
 
 
 def _compile(function: _Function, **options: bool) -> _Function:

@@ -175,7 +175,8 @@ class DualChainEOS:
         """
         if (T is None) == (P is None):
             raise InputError("give either T or P")
-        solve, given = (self._saturation_at_T, T) if P is None else (self._saturation_at_P, P)
+        given: Any = T if P is None else P
+        solve = self._saturation_at_T if P is None else self._saturation_at_P
         if isinstance(given, float) or np.ndim(given) == 0:
             return solve(given)
         rows = np.array([solve(value) for value in np.ravel(given)]).reshape(-1, 5)

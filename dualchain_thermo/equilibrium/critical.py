@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from dualchain_thermo._jit import Array, kernel
+from dualchain_thermo._jit import Array, kernel, routine
 from dualchain_thermo.equilibrium.bracket import Bracket, narrow, next_point
 from dualchain_thermo.errors import NoSolutionError
 from dualchain_thermo.model.constants import R
@@ -33,7 +33,7 @@ class CriticalPoint(NamedTuple):
     rho: float
 
 
-@kernel
+@routine
 def _flattest(iso: Isotherm) -> tuple[float, float]:
     """Return the ρ* at which the isotherm's slope is least, and that slope."""
     best, least = 0.0, 1.0

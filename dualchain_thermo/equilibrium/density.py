@@ -7,7 +7,7 @@ found by following a branch from its outer end, so a root on an inner loop is ne
 
 import math
 
-from dualchain_thermo._jit import Array, inline, kernel
+from dualchain_thermo._jit import Array, inline, kernel, routine
 from dualchain_thermo.errors import OutOfRangeError
 from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.fluid import Model
@@ -31,7 +31,7 @@ def probing_step(slope: float, curvature: float, direction: float) -> float:
     return direction * min(1.5 * slope / abs(curvature), _MAX_STEP)
 
 
-@kernel
+@routine
 def advance(
     iso: Isotherm, r: float, slope: float, curvature: float, trial: float
 ) -> tuple[float, tuple[float, float, float]]:
@@ -52,7 +52,7 @@ def liquid_start(iso: Isotherm) -> float:
     return max(1.1 - 0.2 * iso.T_star, 0.6)
 
 
-@kernel
+@routine
 def follow_branch(iso: Isotherm, target: float, start: float, lowest: float) -> float:
     """Return the ρ* at which p = target on the branch through ``start``; NaN if it has none.
 
@@ -99,7 +99,7 @@ def follow_branch(iso: Isotherm, target: float, start: float, lowest: float) -> 
     return near if bracketed else math.nan
 
 
-@kernel
+@routine
 def reduced_density(iso: Isotherm, p: float, branch: float) -> float:
     """Return ρ* at p on a branch, or on the other if this one has no root; NaN if neither has."""
     vapor = liquid = math.nan

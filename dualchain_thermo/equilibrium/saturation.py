@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from dualchain_thermo._jit import Array, kernel
+from dualchain_thermo._jit import Array, kernel, routine
 from dualchain_thermo.equilibrium.critical import CriticalPoint
 from dualchain_thermo.equilibrium.density import SMALLEST_PRESSURE, follow_branch, liquid_start
 from dualchain_thermo.equilibrium.spinodal import branch_end
@@ -55,7 +55,7 @@ class Saturation(NamedTuple):
     Hvap: Any
 
 
-@kernel
+@routine
 def coexistence(iso: Isotherm, critical: float) -> tuple[float, float, float]:
     """Return p and both ρ* by Newton's method in ln p. ``critical`` is a ρ* inside the loop."""
     liquid, vapor = follow_branch(iso, 0.0, liquid_start(iso), critical), 0.0
@@ -89,7 +89,7 @@ def coexistence(iso: Isotherm, critical: float) -> tuple[float, float, float]:
     return math.nan, math.nan, math.nan
 
 
-@kernel
+@routine
 def _near_critical(iso: Isotherm, critical: float) -> tuple[float, float, float]:
     """Return p and both ρ* from ∫ p' dρ = ∫ p' dρ/ρ = 0, by Gauss quadrature and Newton."""
     inner_vapor = branch_end(iso, 0.0, critical)

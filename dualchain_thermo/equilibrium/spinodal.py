@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from dualchain_thermo._jit import Array, kernel
+from dualchain_thermo._jit import Array, routine
 from dualchain_thermo.equilibrium.bracket import Bracket, narrow, next_point
 from dualchain_thermo.equilibrium.density import advance, probing_step
 from dualchain_thermo.errors import SupercriticalError
@@ -34,7 +34,7 @@ class Spinodal(NamedTuple):
     rho_vapor: float
 
 
-@kernel
+@routine
 def branch_end(iso: Isotherm, start: float, end: float) -> float:
     """Return the first ρ* from ``start`` towards ``end`` with zero slope; NaN if there is none."""
     direction = math.copysign(1.0, end - start)

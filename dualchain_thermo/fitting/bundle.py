@@ -46,7 +46,7 @@ def fit_fluid(name: str, fluid: str) -> dict[str, Any]:
             eos = DualChainEOS([Component(*x, virial=virial)], variant=variant)
             top = eos.critical_point()
             rows = [at_temperature(eos._model.table, min(t, top.T), top.T, top.rho) for t in T]
-            return np.log(np.array(rows).T[1:3] / data).ravel()
+            return np.ravel(np.log(np.array(rows).T[1:3] / data))
 
         m = 1.05 + 6.0 * omega
         sigma = (0.7 / (m * data[1, 4] * 6.022e-7)) ** (1 / 3)

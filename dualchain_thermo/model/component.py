@@ -8,8 +8,8 @@ from dualchain_thermo.model.checks import finite, positive
 from dualchain_thermo.model.virial import SecondVirial
 
 _M_MAX = 100.0
-_SIGMA_RANGE = (1.0, 100.0)
-_EPSILON_RANGE = (0.1, 1e4)
+_SIGMA_MIN, _SIGMA_MAX = 1.0, 100.0
+_EPSILON_MIN, _EPSILON_MAX = 0.1, 1e4
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -48,17 +48,15 @@ class Component:
         epsilon_k = positive("epsilon_k", self.epsilon_k, "K")
         if not 1.0 <= m <= _M_MAX:
             raise InputError(f"m is a number of segments, from 1 to {_M_MAX:g}, not {m:g}")
-        if not _SIGMA_RANGE[0] <= sigma <= _SIGMA_RANGE[1]:
+        if not _SIGMA_MIN <= sigma <= _SIGMA_MAX:
             hint = f"; if that is in metres, give {sigma * 1e10:g}" if sigma < 1e-6 else ""
             raise InputError(
-                "sigma is in ångström, from {:g} to {:g}, not {:g}{}".format(
-                    *_SIGMA_RANGE, sigma, hint
-                )
+                f"sigma is in ångström, from {_SIGMA_MIN:g} to {_SIGMA_MAX:g}, not {sigma:g}{hint}"
             )
-        if not _EPSILON_RANGE[0] <= epsilon_k <= _EPSILON_RANGE[1]:
+        if not _EPSILON_MIN <= epsilon_k <= _EPSILON_MAX:
             raise InputError(
-                "epsilon_k is the well depth over Boltzmann's constant, from {:g} to {:g} K, "
-                "not {:g}".format(*_EPSILON_RANGE, epsilon_k)
+                "epsilon_k is the well depth over Boltzmann's constant, "
+                f"from {_EPSILON_MIN:g} to {_EPSILON_MAX:g} K, not {epsilon_k:g}"
             )
         if not isinstance(self.virial, SecondVirial | None):
             raise InputError(f"virial must be a SecondVirial or None, not {self.virial!r}")

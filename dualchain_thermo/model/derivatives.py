@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from dualchain_thermo._jit import Array, inline, kernel
+from dualchain_thermo._jit import Array, inline, kernel, routine
 from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.mixing import OneFluid, mix, one_fluid, pair_sums, root_gammas
 from dualchain_thermo.model.table import BONDS, PAIRS, M, closure_of
@@ -48,7 +48,7 @@ def _scaled(f: Series, r: float) -> Series:
     return f[0], f[1] * r, f[2] * r * r, f[3] * r * r * r
 
 
-@kernel
+@routine
 def fluid_partials(table: Array, roots: Array, fluid: OneFluid, r: float, zs: Array) -> Surface:
     """Return the ``partials`` of a mixed fluid at the reduced density r."""
     lj, ln_y, kappa = surfaces(fluid.iso.T_star, closure_of(table), r)
@@ -85,7 +85,7 @@ def residual_enthalpy(A: Surface, T: float) -> float:
     return R * T * (A[0][1] - A[1][0])
 
 
-@kernel
+@routine
 def gradient(
     table: Array, roots: Array, fluid: OneFluid, r: float, zs: Array, work: Array
 ) -> _Terms:
@@ -121,7 +121,7 @@ def gradient(
     return terms
 
 
-@kernel
+@routine
 def hessian(
     table: Array, roots: Array, fluid: OneFluid, r: float, zs: Array, work: Array, out: Array
 ) -> None:

@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ VARIANTS = tuple(CLOSURES)
 
 _SUM_TOLERANCE = 1e-6
 _ROUNDING = 1e-12  # lets T = 0.7 ε/k count as T* = 0.7
-_PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_PACKAGE_FOLDER = str(Path(__file__).parents[1]) + os.sep
 
 
 class Model:
@@ -156,4 +157,4 @@ def _checked_kijs(kijs: ArrayLike | None, n: int) -> Array:
             i, j = np.argwhere(wrong)[0]
             mirror = f" and kijs[{j}][{i}] = {matrix[j, i]:g}" if i != j else ""
             raise InputError(f"kijs must {rule}, but kijs[{i}][{j}] = {matrix[i, j]:g}{mirror}")
-    return 0.5 * (matrix + matrix.T)
+    return np.asarray(0.5 * (matrix + matrix.T))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dualchain_thermo._jit import Array, inline, kernel
+from dualchain_thermo._jit import Array, inline, kernel, routine
 from dualchain_thermo.model.table import BONDS, EPSILON, GAMMA, PAIRS, ROOT_VOLUME, M, closure_of
 from dualchain_thermo.theory.gamma import root_gamma
 from dualchain_thermo.theory.helmholtz import Isotherm, isotherm
@@ -17,7 +17,7 @@ class OneFluid(NamedTuple):
     volume: float  # m σ³ in m³/mol, so that ρ* = volume ρ and P = p R T / volume
 
 
-@kernel
+@routine
 def fill_root_gammas(table: Array, T: float, roots: Array) -> None:
     """Write each component's sqrt(Γ), in sqrt(m³/mol) and as a series in ln T, into a row."""
     for i in range(len(table)):
@@ -26,7 +26,7 @@ def fill_root_gammas(table: Array, T: float, roots: Array) -> None:
             roots[i, k] = root[k] * table[i, ROOT_VOLUME]
 
 
-@kernel
+@routine
 def root_gammas(table: Array, T: float) -> Array:
     """Return the ``roots`` that the other kernels take: all that depends on T alone."""
     roots = np.empty((len(table), 4))
@@ -44,7 +44,7 @@ def pair_sums(table: Array, i: int, zs: Array) -> tuple[float, float]:
     return size, energy
 
 
-@kernel
+@routine
 def mix(table: Array, roots: Array, T: float, zs: Array) -> OneFluid:
     """Apply the mixing rules at T in K."""
     m = bonds = root = size = energy = 0.0
@@ -59,7 +59,7 @@ def mix(table: Array, roots: Array, T: float, zs: Array) -> OneFluid:
     return OneFluid(isotherm(m, bonds, T * size / energy, Gamma, closure_of(table)), size / m)
 
 
-@kernel
+@routine
 def one_fluid(table: Array, T: float, zs: Array) -> OneFluid:
     """Apply the mixing rules, for a caller that needs only one composition at this T."""
     return mix(table, root_gammas(table, T), T, zs)

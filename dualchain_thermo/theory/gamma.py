@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dualchain_thermo._jit import Array, inline, kernel
+from dualchain_thermo._jit import Array, inline, routine
 from dualchain_thermo.theory.chain_constants import CHAIN_TERMS
 from dualchain_thermo.theory.lennard_jones import single_chain_virial
-from dualchain_thermo.theory.series import Series, add, compose, exp_at, scale, sqrt_at
+from dualchain_thermo.theory.series import Series, add, compose, exp_at, polynomial, scale, sqrt_at
 
 VIRIAL_TERMS = 13  # an own B(T) is a polynomial in 1/T with at most this many terms
 GAMMA_SIZE = 3 + VIRIAL_TERMS
@@ -70,10 +70,7 @@ def _chain_gamma(c: Array, beta: float) -> Series:
 
 @inline
 def _own_gamma(c: Array, beta: float) -> Series:
-    f0 = f1 = f2 = f3 = 0.0
-    for k in range(GAMMA_SIZE - 1, 2, -1):
-        f0, f1, f2, f3 = f0 * beta + c[k], f1 * beta + f0, f2 * beta + f1, f3 * beta + f2
-    raw = add((f0, f1, 2.0 * f2, 6.0 * f3), scale(c[2], sqrt_at(beta)))
+    raw = add(polynomial(c[3:], beta), scale(c[2], sqrt_at(beta)))
 
     # The floor is the hyperbola (x + sqrt(x² + w²))/2.
     x, w2 = raw[0], c[1] * c[1]
@@ -82,7 +79,7 @@ def _own_gamma(c: Array, beta: float) -> Series:
     return compose((floored, floored / h, 0.5 * w2 / h**3, -1.5 * w2 * x / h**5), raw)
 
 
-@kernel
+@routine
 def root_gamma(coefficients: Array, T_star: float) -> Series:
     """Return sqrt(Γ/σ³), the quantity that mixes linearly, as a series in ln T*."""
     if coefficients[0] == _ZERO:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dualchain_thermo._jit import inline, kernel
+from dualchain_thermo._jit import inline, routine
 from dualchain_thermo.theory.dual_chain import a_dual, screening_coefficients
 from dualchain_thermo.theory.lennard_jones import (
     Coefficients,
@@ -38,7 +38,7 @@ class Isotherm(NamedTuple):
     screening: Coefficients
 
 
-@kernel
+@routine
 def isotherm(
     m: float, bonds: float, T_star: float, Gamma: float, closure: Coefficients
 ) -> Isotherm:
@@ -63,7 +63,7 @@ def a_residual(iso: Isotherm, rho: float) -> Series:
     return add(add(segments, chain), compose(a_dual(u[0]), u))
 
 
-@kernel
+@routine
 def pressure(iso: Isotherm, rho: float) -> tuple[float, float, float]:
     """Return p = ρ* Z, Eq. (62), and its first two derivatives in ρ*."""
     _, a1, a2, a3 = a_residual(iso, rho)
@@ -74,7 +74,7 @@ def pressure(iso: Isotherm, rho: float) -> tuple[float, float, float]:
     )
 
 
-@kernel
+@routine
 def gibbs_energy(iso: Isotherm, rho: float, p: float) -> float:
     """Return μ/kT of Eq. (42), less terms in T alone, at a density where the pressure is p.
 
@@ -83,7 +83,7 @@ def gibbs_energy(iso: Isotherm, rho: float, p: float) -> float:
     return log_at(rho)[0] + a_residual(iso, rho)[0] + p / rho - 1.0
 
 
-@kernel
+@routine
 def _linear_terms(
     T_star: float, closure: Coefficients, rho: float, order: float
 ) -> tuple[Series, Series, Series]:
@@ -96,7 +96,7 @@ def _linear_terms(
     )
 
 
-@kernel
+@routine
 def surfaces(T_star: float, closure: Coefficients, rho: float) -> tuple[Surface, Surface, Surface]:
     """Return a_LJ, ln y and κ with their derivatives in ln T* and ρ*."""
     a0, y0, k0 = _linear_terms(T_star, closure, rho, 0.0)

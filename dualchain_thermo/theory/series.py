@@ -7,7 +7,7 @@ A ``Series`` is (f, f', f'', f''') at one point. A ``Surface`` is a function of 
 import math
 from typing import TypeAlias
 
-from dualchain_thermo._jit import inline
+from dualchain_thermo._jit import Array, inline
 
 Series: TypeAlias = tuple[float, float, float, float]
 Surface: TypeAlias = tuple[Series, Series, Series, Series]
@@ -83,7 +83,7 @@ def sqrt_at(x: float) -> Series:
 
 
 @inline
-def polynomial(coefficients: tuple[float, ...], x: float) -> Series:
+def polynomial(coefficients: tuple[float, ...] | Array, x: float) -> Series:
     """Return the sum of coefficients[i] x^i, by Horner's scheme."""
     f0, f1, f2, f3 = coefficients[-1], 0.0, 0.0, 0.0
     for i in range(len(coefficients) - 2, -1, -1):
