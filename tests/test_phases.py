@@ -6,7 +6,6 @@ import json
 import pickle
 import subprocess
 import sys
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -309,7 +308,7 @@ def test_stock_two_phase_flash_is_an_equilibrium(mixture):
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize("pair", ["P H", "P S", "P VF", "T VF"])
+@pytest.mark.parametrize("pair", ["P H", "P S", "P V", "P VF", "T VF"])
 def test_stock_mixture_flash_round_trip(mixture, pair):
     start = mixture.flash(T=380.0, P=1e6, zs=ZS)
     end = mixture.flash(zs=ZS, **{name: start.value(name) for name in pair.split()})
@@ -342,10 +341,15 @@ def test_stock_flash_warns_of_its_answer_alone(mixture):
 def test_stock_flash_survives_trial_phases_out_of_range():
     flasher = dc.flasher(["methane", "dodecane"])
     T = 0.97 * flasher.gas.eos.T_range([0.0, 1.0])[0]
-    with warnings.catch_warnings(action="error"):
-        state = flasher.flash(T=T, P=2e7, zs=[0.9999, 0.0001])
-    assert state.phase_count >= 1
-    assert all(phase.T == T for phase in state.phases)
+    state = flasher.flash(T=T, P=2e7, zs=[1.0 - 1e-9, 1e-9])
+    assert state.rho() == close(DualChainEOS.from_IDs(["methane"]).density(T, 2e7), 1e-7)
+    with pytest.raises(OutOfRangeError):  # here that trial phase condenses
+        flasher.flash(T=T, P=1e5, zs=[0.9999, 0.0001])
+
+
+def test_stock_flash_refuses_fractions_that_do_not_sum_to_one(mixture):
+    with pytest.raises(InputError, match="sum to 1"):
+        mixture.flash(T=380.0, P=1e6, zs=[0.5, 0.5, 0.5])
 
 
 @pytest.mark.compiled

@@ -42,11 +42,20 @@ def _with_capacities(method: Callable[[Any], Values]) -> Callable[[Any], Values]
 class DualChainPhase(StoredPhase, ResidualPhase):
     """What `DualChainGas` and `DualChainLiquid` share: everything but the root that they take."""
 
-    __slots__ = ("Gfs", "HeatCapacityGases", "Hfs", "N", "Sfs", "eos", "vectorized", "zs")
+    __slots__ = (
+        "Gfs",
+        "HeatCapacityGases",
+        "Hfs",
+        "N",
+        "Sfs",
+        "_assigned_phase",
+        "_force_phase",
+        "eos",
+        "vectorized",
+        "zs",
+    )
 
-    _branch: int
-    _assigned_phase: str
-    _force_phase: str | None = None
+    _branch: float
     ideal_gas_basis = True
     # thermo hands this from one phase to the other, to share the roots of a cubic.
     eos_mix = None
@@ -105,6 +114,7 @@ class DualChainPhase(StoredPhase, ResidualPhase):
         self.HeatCapacityGases = HeatCapacityGases
         self.Hfs, self.Gfs, self.Sfs = Hfs, Gfs, Sfs
         self.vectorized = vectorized
+        self._force_phase: str | None = None
 
     def __repr__(self) -> str:
         arguments = [repr(self.eos)]
@@ -141,7 +151,7 @@ class DualChainPhase(StoredPhase, ResidualPhase):
         A01 = self._at(T, ideal, rho, zs, xs)._expand()[0][1]
         return self._at(T, ideal * (1.0 + A01), rho, zs, xs)
 
-    def _on_branch(self, T: float, P: float, zs: Values, branch: int) -> Self:
+    def _on_branch(self, T: float, P: float, zs: Values, branch: float) -> Self:
         model, xs = self.eos._model, self._fractions(zs)
         T, P = positive("T", T, "K"), positive("P", P, "Pa")
         try:
@@ -194,7 +204,7 @@ class DualChainPhase(StoredPhase, ResidualPhase):
 
         T_min, T_max = self.eos._model.T_range(xs)
         # From above, where the isochore is outside every loop and inside the density limit.
-        found = rising_root(excess, max(P / (rho * R), 5.0 * T_min), T_min, T_max)
+        found: Self = rising_root(excess, max(P / (rho * R), 5.0 * T_min), T_min, T_max)
         if not abs(found.P - P) <= 1e-10 * found.T * found.dP_dT():
             raise OutOfRangeError(
                 f"No temperature in the model's range, {T_min:.6g} to {T_max:.6g} K, gives "
@@ -239,8 +249,9 @@ class DualChainPhase(StoredPhase, ResidualPhase):
 
     def _set_mechanical_critical_point(self) -> None:
         T, P, rho = pure_critical_point(self.eos._model, self._xs)
-        self._mechanical_critical_T, self._mechanical_critical_P = T, P
-        self._mechanical_critical_V = 1.0 / rho
+        self.__dict__.update(
+            _mechanical_critical_T=T, _mechanical_critical_P=P, _mechanical_critical_V=1.0 / rho
+        )
 
     # Gas or liquid
 
@@ -283,7 +294,7 @@ class DualChainPhase(StoredPhase, ResidualPhase):
         # Every flasher passes through here, so this is where an answer meets the model's range.
         if flash_depth() <= 1:
             self.eos._model.check(self.T, self.eos._model.composition(self.zs))
-        self._assigned_phase = label
+        self._assigned_phase: str = label
 
     def _transport(self, gas: Any, liquid: Any) -> float | None:
         mixture = gas if getattr(self, "_assigned_phase", self.phase) == "g" else liquid

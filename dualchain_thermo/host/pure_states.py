@@ -81,7 +81,7 @@ class PureStates:
         except OutOfRangeError:  # a gas at every valid temperature
             return None
 
-    def at_TP(self, T: float, P: float, branch: int = STABLE) -> DualChainPhase:
+    def at_TP(self, T: float, P: float, branch: float = STABLE) -> DualChainPhase:
         """Return the phase at `T` and `P`."""
         return self._phase(T, P, density(self._model, T, P, self._xs, branch))
 
