@@ -9,6 +9,7 @@ import os
 import shlex
 import subprocess
 import sys
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from dualchain_thermo import plots
 from dualchain_thermo.cli import COMMANDS, main
 from dualchain_thermo.cli.console import tidy_console
 from dualchain_thermo.cli.output import Column, Report, Table, as_csv, as_json, as_table
+from dualchain_thermo.cli.properties import evaluate
 from dualchain_thermo.plots.properties import properties_figure
 
 CHAIN = "--m 4 --sigma 3.9 --epsilon-k 250"
@@ -221,6 +223,18 @@ def test_an_error_is_one_line_of_advice(run, line, status, advice):
     assert (outcome.status, outcome.out) == (status, "")
     assert message.startswith("Error: ")
     assert advice in message
+
+
+def test_a_failure_inside_thermo_is_one_line(run, monkeypatch):
+    monkeypatch.setattr("thermo.FlashVL.flash_TPV", lambda *_, **__: 1 / 0)
+    status, _, (message,) = run(f"state {BINARY} -T 400 -P 2e6")
+    assert status == 1
+    assert "--phase" in message
+
+
+def test_a_correlation_far_out_of_range_gives_no_number():
+    phase = SimpleNamespace(mu=lambda: 1j, k=lambda: math.inf, Z=lambda: 1.0)
+    assert evaluate(phase, ["mu", "k", "Z"], ["a"]) == {"mu": None, "k": None, "Z": 1.0}
 
 
 def test_a_plot_that_cannot_be_written(run, tmp_path):

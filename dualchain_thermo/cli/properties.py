@@ -1,5 +1,6 @@
 """The columns that a command can print of a thermo phase."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -68,10 +69,15 @@ def evaluate(phase: Any, names: Iterable[str], components: Sequence[str]) -> dic
         value = value() if callable(value) else value
         if isinstance(value, Iterable):
             keys = [f"{name}({c})" for c in components] if len(components) > 1 else [name]
-            cells.update(zip(keys, map(float, value), strict=True))
+            cells.update(zip(keys, map(_real, value), strict=True))
         else:
-            cells[name] = None if value is None else float(value)
+            cells[name] = _real(value)
     return cells
+
+
+def _real(value: object) -> float | None:
+    # Far outside its range, a transport correlation of thermo's may give a complex number.
+    return float(value) if isinstance(value, int | float) and math.isfinite(value) else None
 
 
 def columns(rows: Sequence[dict[str, Cell]]) -> list[Column]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dualchain_thermo.errors import InputError
 from dualchain_thermo.plots.figure import COLORS, new_figure
@@ -77,14 +78,16 @@ def properties_figure(
 
 
 def _draw_line(panel: Axes, rows: Sequence[Row], along: str, name: str, color: str) -> None:
-    xs = sorted({row[along] for row in rows})
+    def points(*phases: str) -> NDArray[np.float64]:
+        pairs = [(row[along], row[name]) for row in rows if row["phase"] in phases]
+        return np.array(pairs, dtype=float).reshape(-1, 2).T
 
-    def series(*phases: str) -> Any:
-        known = {row[along]: row[name] for row in rows if row["phase"] in phases}
-        return np.array([known.get(x) for x in xs], dtype=float)
-
+    grid = np.unique([row[along] for row in rows])
     # No line crosses the jump from liquid to vapour, but both run on into the supercritical fluid.
     for phase in ("liquid", "vapor"):
-        panel.plot(xs, series(phase, "supercritical"), color=color, linewidth=1.2)
+        xs, ys = points(phase, "supercritical")
+        # A line also breaks where there are two liquids, since either might be its next point.
+        line = [ys[xs == x][0] if np.sum(xs == x) == 1 else np.nan for x in grid]
+        panel.plot(grid, line, color=color, linewidth=1.2)
     for phase, marker in _MARKERS.items():
-        panel.plot(xs, series(phase), marker, ms=3, color=color)
+        panel.plot(*points(phase), marker, ms=3, color=color)
