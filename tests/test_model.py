@@ -113,6 +113,11 @@ def test_B_is_the_zero_density_slope_of_Z(variant):
     assert eos.B(T, zs) == pytest.approx(2 * one - two, rel=1e-8)
 
 
+def test_a_thin_gas_keeps_its_digits():
+    eos = chain(4)
+    assert eos.a_res(400.0, 1e-14) / 1e-14 == pytest.approx(eos.B(400.0), rel=1e-12)
+
+
 def test_an_own_B_comes_back_but_for_the_floor():
     hexane = TERNARY[1]
     eos = dc.DualChainEOS([hexane])

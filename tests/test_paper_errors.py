@@ -12,7 +12,7 @@ def test_equation_63_as_printed_is_no_cavity_function():
     def printed(rho, T):
         return sum(A[i][j] * rho ** (i + 1) * T**j for i in range(5) for j in range(5))
 
-    corrected = np.polynomial.Polynomial(cavity_coefficients(powers(4.0, 0.0)))
+    corrected = 1 + np.polynomial.Polynomial(cavity_coefficients(powers(4.0, 0.0)))
     # A cavity function is 1 at zero density. As printed it is 0, whichever way T* is defined.
     assert (printed(0.0, 4.0), printed(0.0, 0.25), corrected(0.0)) == (0, 0, 1)
     assert corrected(0.5) == pytest.approx(1 + printed(0.5, 0.25))

@@ -95,8 +95,12 @@ class Model:
             T_star = T / self._epsilon(zs)
             if not low - _ROUNDING <= T_star <= high + _ROUNDING:
                 # The text holds no T, so that Python shows it once and not once for each state.
-                side = f"below T* = {low:g}" if T_star < low else f"above T* = {high:g}"
-                warn(ExtrapolationWarning(f"{self} is {side}: the Lennard-Jones fits extrapolate"))
+                text = (
+                    f"below T* = {low:g}, where the model extrapolates and a liquid's Cp is wrong"
+                    if T_star < low
+                    else f"above T* = {high:g}, where the model extrapolates"
+                )
+                warn(ExtrapolationWarning(f"{self} is {text}"))
 
     def require_density(self, T: float, rho: float, zs: Array) -> None:
         """Raise if the density, in mol/m³, is outside the valid range."""

@@ -1,5 +1,6 @@
 """The residual Helmholtz energy of a Lennard-Jones chain, a = m a_LJ - bonds ln y + a_dual."""
 
+import math
 from typing import NamedTuple
 
 from dualchain_thermo._jit import inline, routine
@@ -19,7 +20,7 @@ from dualchain_thermo.theory.series import (
     compose,
     compose_surface,
     exp_at,
-    log_at,
+    log1p_at,
     multiply,
     polynomial,
     scale,
@@ -53,13 +54,13 @@ def isotherm(
 @inline
 def a_residual(iso: Isotherm, rho: float) -> Series:
     """Return the residual Helmholtz energy per chain over kT, as a series in ρ*: Eq. (39)."""
-    y = polynomial(iso.cavity, rho)
+    y = polynomial(iso.cavity, rho)  # less one, to keep the digits of a thin gas
     ln_kappa = polynomial(iso.screening, rho)
     kappa = compose(exp_at(ln_kappa[0]), ln_kappa)
     u = multiply(scale(iso.Gamma / iso.m, (rho, 1.0, 0.0, 0.0)), kappa)
 
     segments = scale(iso.m, a_lennard_jones(iso.mbwr, rho))
-    chain = scale(-iso.bonds, compose(log_at(y[0]), y))
+    chain = scale(-iso.bonds, compose(log1p_at(y[0]), y))
     return add(add(segments, chain), compose(a_dual(u[0]), u))
 
 
@@ -80,14 +81,14 @@ def gibbs_energy(iso: Isotherm, rho: float, p: float) -> float:
 
     Z is taken as p/ρ*, which makes the result insensitive to an error in the density.
     """
-    return log_at(rho)[0] + a_residual(iso, rho)[0] + p / rho - 1.0
+    return math.log(rho) + a_residual(iso, rho)[0] + p / rho - 1.0
 
 
 @routine
 def _linear_terms(
     T_star: float, closure: Coefficients, rho: float, order: float
 ) -> tuple[Series, Series, Series]:
-    """Return a_LJ, y and ln κ, differentiated ``order`` times in ln T*."""
+    """Return a_LJ, y - 1 and ln κ, differentiated ``order`` times in ln T*."""
     t = powers(T_star, order)
     return (
         a_lennard_jones(mbwr_coefficients(t), rho),
@@ -105,6 +106,6 @@ def surfaces(T_star: float, closure: Coefficients, rho: float) -> tuple[Surface,
     a3, y3, k3 = _linear_terms(T_star, closure, rho, 3.0)
     return (
         (a0, a1, a2, a3),
-        compose_surface(log_at(y0[0]), (y0, y1, y2, y3)),
+        compose_surface(log1p_at(y0[0]), (y0, y1, y2, y3)),
         compose_surface(exp_at(k0[0]), (k0, k1, k2, k3)),
     )

@@ -79,8 +79,8 @@ def _dot(row: Coefficients, t: Coefficients) -> float:
 
 @inline
 def cavity_coefficients(t: Coefficients) -> Coefficients:
-    """Return y as a polynomial in ρ*, from the ``powers`` of T*: Eq. (63), corrected."""
-    return t[0], _dot(A[0], t), _dot(A[1], t), _dot(A[2], t), _dot(A[3], t), _dot(A[4], t)
+    """Return y - 1 as a polynomial in ρ*, from the ``powers`` of T*: Eq. (63), corrected."""
+    return 0.0, _dot(A[0], t), _dot(A[1], t), _dot(A[2], t), _dot(A[3], t), _dot(A[4], t)
 
 
 @inline

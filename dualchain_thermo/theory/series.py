@@ -68,10 +68,10 @@ def exp_at(x: float) -> Series:
 
 
 @inline
-def log_at(x: float) -> Series:
-    """Return the logarithm and its derivatives at x."""
-    inverse = 1.0 / x
-    return math.log(x), inverse, -inverse * inverse, 2.0 * inverse * inverse * inverse
+def log1p_at(x: float) -> Series:
+    """Return ln(1 + x) and its derivatives at x."""
+    inverse = 1.0 / (1.0 + x)
+    return math.log1p(x), inverse, -inverse * inverse, 2.0 * inverse * inverse * inverse
 
 
 @inline
