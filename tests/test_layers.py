@@ -14,7 +14,7 @@ LAYERS = [
     {"model"},
     {"equilibrium"},
     {"parameters"},
-    {"eos"},
+    {"eos", "reduced"},
     {"host"},
     {"sampling", "fitting", "compare"},
     {"plots"},
