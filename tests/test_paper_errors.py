@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from fluids_for_tests import EPSILON, chain
 from numpy.polynomial import Polynomial
@@ -43,6 +44,15 @@ def test_the_inputs_of_table_2_are_not_the_exact_values(T, B, slope):
     printed_slope, printed_B = next(row[3:5] for row in TABLE_2 if row[1] == T)
     assert printed_B == pytest.approx(B / 2, abs=0.006)
     assert printed_slope < slope / 8
+
+
+@pytest.mark.parametrize("T", [4, 5])
+def test_the_Gamma_of_table_2_was_made_from_those_inputs(T):
+    m, _, B2c, slope, B, Gamma, *_ = np.transpose([row for row in TABLE_2 if row[1] == T])
+    equation_64 = np.column_stack([m * m, -m * (m - 1)])
+    unrounded = np.linalg.lstsq(equation_64, Gamma + B2c)[0]
+    assert (round(unrounded[0], 2), round(unrounded[1], 3)) == (B[0], slope[0])
+    assert equation_64 @ unrounded - B2c == pytest.approx(Gamma, abs=0.005)
 
 
 @pytest.mark.parametrize(("m", "B2c"), [(row[0], row[2]) for row in TABLE_2 if row[1] == 4])

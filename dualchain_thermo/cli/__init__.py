@@ -18,6 +18,7 @@ __all__ = ["main"]
 COMMANDS = {
     "saturation": "Vapour pressure and coexisting densities of a pure fluid.",
     "state": "Properties of a fluid or a mixture at given T and P.",
+    "reproduce": "The tables and figures of the paper, beside the printed values.",
 }
 
 

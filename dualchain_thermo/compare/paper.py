@@ -23,15 +23,16 @@ class Quantity(NamedTuple):
 
 Comparison: TypeAlias = list[Quantity]
 
-_HARD_THEORIES = ("TPT1s", "TPT1d", "TPT2s", "TPT2d", "TPT1-dimer")
+_HARD_THEORIES = {name: name for name in ("TPT1s", "TPT1d", "TPT2s", "TPT2d")}
+_HARD_THEORIES["dimer"] = "TPT1-dimer"  # a short heading lets Table 1 fit a page
 
 
 def table_1() -> Comparison:
     """Return Z of hard chains, by simulation and by the five theories."""
     ms, etas, simulated, _, *columns = zip(*printed.TABLE_1, strict=True)
     theories = [
-        Quantity(theory, [HardChain(m, theory).Z(eta) for m, eta, *_ in printed.TABLE_1], 3, Zs)
-        for theory, Zs in zip(_HARD_THEORIES, columns, strict=True)
+        Quantity(name, [HardChain(m, theory).Z(eta) for m, eta, *_ in printed.TABLE_1], 3, Zs)
+        for (name, theory), Zs in zip(_HARD_THEORIES.items(), columns, strict=True)
     ]
     return [Quantity("m", ms), Quantity("eta", etas, 4), Quantity("Z_MC", simulated, 2), *theories]
 
