@@ -1,4 +1,4 @@
-"""Mayer sampling: B = -½ ∫ <f> dR, measured against a Gaussian whose integral is 1."""
+"""Mayer sampling: B = -½ ∫ <f> dR, measured against a function whose integral is 1."""
 
 import math
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ from dualchain_thermo.errors import ConvergenceError, InputError
 from dualchain_thermo.model.checks import finite
 from dualchain_thermo.sampling.geometry import Rotation, shape
 from dualchain_thermo.sampling.molecule import Molecule
-from dualchain_thermo.sampling.walk import SPIN, STEPS_PER_SWEEP, TRANSLATE, Pair, walk
+from dualchain_thermo.sampling.walk import JUMP, SPIN, STEPS_PER_SWEEP, TRANSLATE, Pair, walk
 
 POTENTIALS = ("lennard-jones", "hard-sphere", "square-well")
 DEFAULT_STEPS = 1_000_000
@@ -210,14 +210,14 @@ def _pair(molecules: tuple[Molecule, Molecule], well: float) -> Pair:
         ]
         shares = [len(turned) ** (-1.0 if a == b else -2.0) for a, b, turned in rotations]
         rigid = 1.0 + 0.05 * sum(shares)
-        rotations += [Rotation(TRANSLATE, TRANSLATE, own), Rotation(SPIN, SPIN, own)]
-        shares += [2.0 * rigid, rigid if molecule.m > 1 else 0.0]
+        rotations += [Rotation(kind, kind, own) for kind in (JUMP, TRANSLATE, SPIN)]
+        shares += [3.0 * rigid, rigid, rigid if molecule.m > 1 else 0.0]
         for (a, b, turned), share in zip(rotations, shares, strict=True):
             still = [i for i in own if i not in turned]
             moves.append([a, b, len(turned), molecule.m, *turned, *still, *others])
             tickets.append(math.ceil(100 * share))
     lottery = np.repeat(np.arange(len(moves), dtype=np.int64), tickets)
-    width = 0.5 + 0.32 * math.sqrt(total)
+    width = 0.6 + 0.55 * math.sqrt(total)
     return Pair(np.array(moves, dtype=np.int64), lottery, first, well, width)
 
 
@@ -228,7 +228,7 @@ def _sample(
     pair, betas = _pair(molecules, well), np.array(ladder)
     start = np.vstack([shape(molecule.bonds, molecule.m).positions for molecule in molecules])
     positions, on_rung = np.array([start] * len(betas)), np.arange(len(betas), dtype=np.int64)
-    alphas = np.full(len(betas), 10.0 * pair.width**3)
+    alphas = np.full(len(betas), 4.0 * pair.width**3)
     sweeps = math.ceil(job.steps / (_BLOCKS * STEPS_PER_SWEEP))
     rng = np.random.default_rng(job.seed)
 

@@ -1,8 +1,8 @@
 """The compiled Metropolis walk of two molecules, on a ladder of temperatures.
 
-With f the Mayer function between the molecules and g a Gaussian in the distance between their
-centres, each rung samples exp(-U_intra/T*) (|f| + α g). Neighbouring rungs swap configurations,
-so that a cold pair can part and meet again by way of the warm rungs.
+With f the Mayer function between the molecules and g a normalised function of the distance between
+their centres, each rung samples exp(-U_intra/T*) (|f| + α g). Neighbouring rungs swap
+configurations, so that a cold pair can part and meet again by way of the warm rungs.
 """
 
 import math
@@ -16,7 +16,8 @@ from dualchain_thermo._jit import Array, inline, kernel
 Indices: TypeAlias = NDArray[np.int64]
 Vector: TypeAlias = tuple[float, float, float]
 
-TRANSLATE, SPIN = -1, -2  # in place of a segment to turn about, for moves of a whole molecule
+# In place of a segment to turn about, for moves of a whole molecule. A jump draws from g.
+TRANSLATE, SPIN, JUMP = -1, -2, -3
 STEPS_PER_SWEEP = 32
 # The energy of an overlap is finite, so that it can be subtracted again.
 _OVERLAP = 1e6
@@ -34,7 +35,7 @@ class Pair(NamedTuple):
     lottery: Indices  # rows of moves, each as often as it is to be tried
     first: int  # number of segments in the first molecule
     well: float  # outer radius of a square well; 1 for hard spheres, 0 for Lennard-Jones
-    width: float  # standard deviation of g
+    width: float  # of g
 
 
 @inline
@@ -69,9 +70,16 @@ def _centre(x: Array, start: int, stop: int) -> Vector:
 
 
 @inline
-def _gaussian(p: Vector, q: Vector, width: float) -> float:
+def _reference(p: Vector, q: Vector, width: float) -> float:
+    """Return g, Student's density with three degrees of freedom, which falls as r⁻⁶ like f."""
     r2 = (p[0] - q[0]) ** 2 + (p[1] - q[1]) ** 2 + (p[2] - q[2]) ** 2
-    return math.exp(-0.5 * r2 / width**2) / (math.sqrt(2.0 * math.pi) * width) ** 3
+    return 4.0 / math.pi**2 * (width / (width**2 + r2)) ** 3
+
+
+@inline
+def _shift(old: Array, new: Array, n: int, v: Vector) -> None:
+    for i in range(n):
+        new[i, 0], new[i, 1], new[i, 2] = old[i, 0] + v[0], old[i, 1] + v[1], old[i, 2] + v[2]
 
 
 @inline
@@ -88,13 +96,11 @@ def _turn(old: Array, new: Array, n: int, origin: Vector, v: Vector) -> None:
 
 @inline
 def _propose(
-    x: Array, old: Array, new: Array, a: int, b: int, n: int, width: float, u: Vector, size: float
+    x: Array, old: Array, new: Array, a: int, b: int, n: int, u: Vector, size: float
 ) -> None:
     """Move old[:n] to new[:n], given a direction u and a size that are symmetric about zero."""
     if a == TRANSLATE:
-        for i in range(n):
-            for k in range(3):
-                new[i, k] = old[i, k] + width * size * u[k]
+        _shift(old, new, n, (size * u[0], size * u[1], size * u[2]))
         return
     origin = _centre(old, 0, n) if a == SPIN else (x[a, 0], x[a, 1], x[a, 2])
     if a != b:
@@ -132,10 +138,16 @@ def _sweep(
         for i in range(total):
             j = moves[row, 4 + i]
             old[i, 0], old[i, 1], old[i, 2] = x[j, 0], x[j, 1], x[j, 2]
-        # Small and large moves are mixed, so no step size needs tuning.
-        size = 2.0 * rng.random() - 1.0
-        u = 2.0 * rng.random() - 1.0, 2.0 * rng.random() - 1.0, 2.0 * rng.random() - 1.0
-        _propose(x, old, new, a, b, n, width, u, 3.0 * size**3)
+        if a == JUMP:
+            p, q = _centre(old, 0, m), _centre(old, m, total)
+            size = width / math.sqrt(rng.normal() ** 2 + rng.normal() ** 2 + rng.normal() ** 2)
+            u = rng.normal(q[0], size), rng.normal(q[1], size), rng.normal(q[2], size)
+            _shift(old, new, n, (u[0] - p[0], u[1] - p[1], u[2] - p[2]))
+        else:
+            # Small and large moves are mixed, so no step size needs tuning.
+            size = 2.0 * rng.random() - 1.0
+            u = 2.0 * rng.random() - 1.0, 2.0 * rng.random() - 1.0, 2.0 * rng.random() - 1.0
+            _propose(x, old, new, a, b, n, u, 2.5 * size * abs(size))
 
         change = _energy(new, n, old, n, m, well)
         if beta * change < 100.0:
@@ -145,10 +157,11 @@ def _sweep(
                 new_inter += inter - _energy(old, n, old, m, total, well)
             for i in range(n):
                 old[i, 0], old[i, 1], old[i, 2] = new[i, 0], new[i, 1], new[i, 2]
-            new_g = _gaussian(_centre(old, 0, m), _centre(old, m, total), width)
+            new_g = _reference(_centre(old, 0, m), _centre(old, m, total), width)
             new_f = math.expm1(-beta * new_inter)
             new_weight = abs(new_f) + alpha * new_g
-            if rng.random() * weight < math.exp(-beta * change) * new_weight:
+            odds = g / new_g if a == JUMP else math.exp(-beta * change)
+            if rng.random() * weight < odds * new_weight:
                 intra, inter, g, f, weight = intra + change, new_inter, new_g, new_f, new_weight
                 for i in range(n):
                     j = moves[row, 4 + i]
@@ -169,7 +182,7 @@ def _measure(pair: Pair, x: Array, state: Array) -> None:
         for k in range(3):
             x[i, k] -= centre[k]
     state[1] = _energy(x, first, x, first, total, pair.well)
-    state[2] = _gaussian(_centre(x, 0, first), _centre(x, first, total), pair.width)
+    state[2] = _reference(_centre(x, 0, first), _centre(x, first, total), pair.width)
 
 
 @kernel
