@@ -10,7 +10,10 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from dualchain_thermo.eos import DualChainEOS
+    from dualchain_thermo.equilibrium.binary import BinaryDiagram
     from dualchain_thermo.equilibrium.critical import CriticalPoint
+    from dualchain_thermo.equilibrium.envelope import PhaseEnvelope
+    from dualchain_thermo.equilibrium.results import Equilibrium
     from dualchain_thermo.equilibrium.saturation import Saturation
     from dualchain_thermo.equilibrium.spinodal import Spinodal
     from dualchain_thermo.errors import (
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
         NoSolutionError,
         OutOfRangeError,
         SupercriticalError,
+        ThreePhaseError,
         UnknownFluidError,
     )
     from dualchain_thermo.host import DualChainGas, DualChainLiquid, flasher
@@ -30,6 +34,7 @@ if TYPE_CHECKING:
     from dualchain_thermo.model.virial import SecondVirial
 
 __all__ = [
+    "BinaryDiagram",
     "Component",
     "ConvergenceError",
     "CriticalPoint",
@@ -38,15 +43,18 @@ __all__ = [
     "DualChainGas",
     "DualChainLiquid",
     "DualChainWarning",
+    "Equilibrium",
     "ExtrapolationWarning",
     "InputError",
     "MissingExtraError",
     "NoSolutionError",
     "OutOfRangeError",
+    "PhaseEnvelope",
     "Saturation",
     "SecondVirial",
     "Spinodal",
     "SupercriticalError",
+    "ThreePhaseError",
     "UnknownFluidError",
     "flasher",
 ]

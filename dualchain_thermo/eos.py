@@ -1,17 +1,20 @@
 """``DualChainEOS``: the front that checks input and calls the model and its solvers."""
 
-import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dualchain_thermo._jit import Array
-from dualchain_thermo.equilibrium import saturation
+from dualchain_thermo.equilibrium.binary import BinaryDiagram, binary_diagram
+from dualchain_thermo.equilibrium.boundary import at_fraction
 from dualchain_thermo.equilibrium.critical import CriticalPoint, pure_critical_point
 from dualchain_thermo.equilibrium.density import LIQUID, STABLE, VAPOR, density
+from dualchain_thermo.equilibrium.envelope import PhaseEnvelope, phase_envelope
+from dualchain_thermo.equilibrium.mixture import Mixture
+from dualchain_thermo.equilibrium.mixture_critical import mixture_critical_point
+from dualchain_thermo.equilibrium.results import Equilibrium
 from dualchain_thermo.equilibrium.saturation import Saturation
 from dualchain_thermo.equilibrium.spinodal import Spinodal, spinodal
 from dualchain_thermo.errors import InputError
@@ -55,6 +58,7 @@ class DualChainEOS:
         self, components: Iterable[Component], kijs: ArrayLike | None = None, variant: str = "dual"
     ) -> None:
         self._model = Model(components, kijs, variant)
+        self._mixture = Mixture(self._model)
 
     @classmethod
     def from_IDs(
@@ -149,9 +153,13 @@ class DualChainEOS:
         return spinodal(self._model, T, x, pure_critical_point(self._model, x).T)
 
     def critical_point(self, zs: Composition = None) -> CriticalPoint:
-        """Return the model's own critical point: T in K, P in Pa and rho in mol/m³."""
-        self._model.composition(zs)
-        return self._critical
+        """Return the model's own critical point: T in K, P in Pa and rho in mol/m³.
+
+        For a mixture it is the stable one of least density. ``NoSolutionError`` says if there
+        is none, as for a light gas with a little of a very heavy component.
+        """
+        mixture, x = self._mixture.present(self._model.composition(zs))
+        return mixture.pure.critical if len(x) == 1 else mixture_critical_point(mixture, x)
 
     def saturation(self, T: ArrayLike | None = None, P: ArrayLike | None = None) -> Saturation:
         """Return the coexisting liquid and vapour of a pure fluid. No guess is needed.
@@ -176,11 +184,129 @@ class DualChainEOS:
         if (T is None) == (P is None):
             raise InputError("give either T or P")
         given: Any = T if P is None else P
-        solve = self._saturation_at_T if P is None else self._saturation_at_P
         if isinstance(given, float) or np.ndim(given) == 0:
-            return solve(given)
-        rows = np.array([solve(value) for value in np.ravel(given)]).reshape(-1, 5)
+            return self._saturation(P is None, given)
+        rows = np.array([self._saturation(P is None, value) for value in np.ravel(given)]).reshape(
+            -1, 5
+        )
         return Saturation(*rows.T.reshape(5, *np.shape(given)))
+
+    def bubble_point(
+        self,
+        zs: Composition = None,
+        T: float | None = None,
+        P: float | None = None,
+        *,
+        solution: str | None = None,
+    ) -> Equilibrium:
+        """Return the state in which the liquid ``zs`` is about to boil. No guess is needed.
+
+        Parameters
+        ----------
+        zs : sequence of float
+            Mole fractions of the feed.
+        T, P : float, optional
+            Temperature, K, or else pressure, Pa.
+        solution : {None, "low", "high"}, optional
+            Of several states, the one with the lowest or the highest value of the variable
+            that is not given. By default it is the normal one and not the retrograde: there,
+            heating or expansion makes more vapour. A lone state answers every choice.
+
+        Returns
+        -------
+        Equilibrium
+            Two distinct phases, tested for stability.
+
+        Raises
+        ------
+        NoSolutionError
+            There is no such state. The message gives the range in which there is one.
+        ThreePhaseError
+            Another phase forms first.
+        """
+        return self._at_fraction(zs, 0.0, T, P, solution)
+
+    def dew_point(
+        self,
+        zs: Composition = None,
+        T: float | None = None,
+        P: float | None = None,
+        *,
+        solution: str | None = None,
+    ) -> Equilibrium:
+        """Return the state in which the vapour ``zs`` is about to condense; see ``bubble_point``.
+
+        Of a retrograde gas's two dew points the default is that of lower P, or of higher T.
+        """
+        return self._at_fraction(zs, 1.0, T, P, solution)
+
+    def flash(
+        self,
+        zs: Composition = None,
+        T: float | None = None,
+        P: float | None = None,
+        *,
+        VF: float | None = None,
+        solution: str | None = None,
+    ) -> Equilibrium:
+        """Return the stable state of the feed ``zs`` at two of T, P and VF.
+
+        Parameters
+        ----------
+        zs : sequence of float
+            Mole fractions of the feed.
+        T, P : float, optional
+            Temperature, K, and pressure, Pa.
+        VF : float, optional
+            Moles of vapour per mole of feed, from 0 to 1.
+        solution : {None, "low", "high"}, optional
+            With VF, as for ``bubble_point``.
+
+        Returns
+        -------
+        Equilibrium
+            One phase or two, tested for stability.
+
+        Raises
+        ------
+        ThreePhaseError
+            No state of one or two phases is stable.
+        """
+        if (T is None) + (P is None) + (VF is None) != 1:
+            raise InputError("give two of T, P and VF")
+        if VF is None:
+            x = self._model.composition(zs)
+            return self._checked(
+                self._mixture.flash(positive("T", T, "K"), positive("P", P, "Pa"), x)
+            )
+        if not 0.0 <= finite("VF", VF) <= 1.0:
+            raise InputError(f"VF must be from 0 to 1, not {VF}")
+        return self._at_fraction(zs, float(VF), T, P, solution)
+
+    def is_stable(self, zs: Composition, T: float, P: float) -> bool:
+        """Tell whether the feed ``zs`` stays one phase at T in K and P in Pa."""
+        rho = self.density(T, P, zs)
+        mixture, x = self._mixture.present(self._model.composition(zs))
+        return mixture.is_stable(float(T), float(P), np.array([[*x, rho]]))
+
+    def phase_envelope(self, zs: Composition = None, *, P_min: float = 1e4) -> PhaseEnvelope:
+        """Return the dew and bubble lines of the feed ``zs``, traced through the critical point.
+
+        The lines end at ``P_min``, in Pa, or where a phase cools to T* = 0.7.
+        """
+        x = self._model.composition(zs)
+        return phase_envelope(self._mixture, x, positive("P_min", P_min, "Pa"))
+
+    def binary_diagram(self, T: float | None = None, P: float | None = None) -> BinaryDiagram:
+        """Return the Pxy diagram of two components at T in K, or the Txy diagram at P in Pa."""
+        if self.N != 2:
+            raise InputError(
+                f"a binary diagram needs two components, and {self._model} has {self.N}"
+            )
+        diagram = binary_diagram(self._mixture, *_one_of(T, P))
+        for temperature, xs in zip(diagram.T, diagram.xs, strict=True):
+            self._model.check(temperature, xs)
+        return diagram
 
     def as_json(self) -> dict[str, Any]:
         """Return a versioned dictionary of plain values, which ``json.dumps`` can write."""
@@ -222,12 +348,6 @@ class DualChainEOS:
     def _key(self) -> tuple[object, ...]:
         return self.components, self.kijs, self.variant
 
-    @cached_property
-    def _critical(self) -> CriticalPoint:
-        if self.N > 1:
-            raise InputError(f"this calculation is for a pure fluid, not for {self._model}")
-        return pure_critical_point(self._model, self._model.composition(None))
-
     def _isotherm(self, T: Any, zs: Composition) -> tuple[float, Array]:
         T, x = positive("T", T, "K"), self._model.composition(zs)
         self._model.check(T, x)
@@ -238,19 +358,33 @@ class DualChainEOS:
         self._model.require_density(T, rho, x)
         return self._model.table, T, rho, x
 
-    def _saturation_at_T(self, T: Any) -> Saturation:
-        critical, T = self._critical, positive("T", T, "K")
-        if T <= critical.T:
-            self._isotherm(T, None)
-            row = saturation.at_temperature(self._model.table, T, critical.T, critical.rho)
-            if row[1] > 0.0:
-                return Saturation(*row)
-        raise saturation.temperature_error(self._model, critical, T)
+    def _saturation(self, given_T: bool, value: Any) -> Saturation:
+        pure = self._mixture.pure
+        if given_T:
+            state = pure.at_temperature(positive("T", value, "K"))
+        else:
+            state = pure.at_pressure(positive("P", value, "Pa"))
+        self._model.check(state.T, pure.zs)
+        return state
 
-    def _saturation_at_P(self, P: Any) -> Saturation:
-        critical, P = self._critical, positive("P", P, "Pa")
-        row = saturation.at_pressure(self._model.table, P, *critical)
-        if math.isnan(row[0]):
-            raise saturation.pressure_error(self._model, critical, P)
-        self._isotherm(row[0], None)
-        return Saturation(*row)
+    def _at_fraction(
+        self, zs: Composition, VF: float, T: Any, P: Any, solution: Any
+    ) -> Equilibrium:
+        if solution not in (None, "low", "high"):
+            raise InputError(f"solution must be 'low', 'high' or None, not {solution!r}")
+        x, (given_T, value) = self._model.composition(zs), _one_of(T, P)
+        if given_T:
+            self._model.require(value, x)
+        return self._checked(at_fraction(self._mixture, x, VF, given_T, value, solution))
+
+    def _checked(self, state: Equilibrium) -> Equilibrium:
+        self._model.check(state.T, state.xs)
+        self._model.check(state.T, state.ys)
+        return state
+
+
+def _one_of(T: Any, P: Any) -> tuple[bool, float]:
+    """Return whether T is the one given, and its checked value."""
+    if (T is None) == (P is None):
+        raise InputError("give either T or P")
+    return (True, positive("T", T, "K")) if P is None else (False, positive("P", P, "Pa"))

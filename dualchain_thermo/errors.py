@@ -25,6 +25,10 @@ class SupercriticalError(NoSolutionError):
     """Saturation was asked for above the model's critical point."""
 
 
+class ThreePhaseError(NoSolutionError):
+    """No state of two phases is stable, because a third one forms."""
+
+
 class ConvergenceError(DualChainError, RuntimeError):
     """A solver reached no answer that it could verify."""
 

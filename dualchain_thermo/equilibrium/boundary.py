@@ -1,0 +1,147 @@
+"""Bubble points, dew points and other points of given vapour fraction, with no guess.
+
+The quick way is Newton's method from Wilson's estimate. Its answer stands only if the phases are
+well apart, stable and of the kind asked for. Otherwise the whole line of that vapour fraction is
+traced, and the isotherm or isobar is scanned too. That finds every such point, or that none exists.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from dualchain_thermo._jit import Array
+from dualchain_thermo.equilibrium.estimate import estimate
+from dualchain_thermo.equilibrium.lines import fixed_feed, lines, scan
+from dualchain_thermo.equilibrium.mixture import (
+    THREE_PHASE_ADVICE,
+    Mixture,
+    two_phase_state,
+    with_absent,
+)
+from dualchain_thermo.equilibrium.results import Equilibrium
+from dualchain_thermo.equilibrium.two_phase import (
+    BETA,
+    LN_P,
+    LN_RHO,
+    LN_T,
+    PACKING,
+    SHARE,
+    newton,
+)
+from dualchain_thermo.errors import (
+    DualChainError,
+    NoSolutionError,
+    OutOfRangeError,
+    ThreePhaseError,
+)
+
+_HOLD = {True: np.array([BETA, LN_T, SHARE]), False: np.array([BETA, LN_P, SHARE])}
+_DISTINCT = 1e-7  # the least contrast, in ln K or ln ρ, at which two phases count as two
+
+
+def at_fraction(
+    full: Mixture, zs: Array, VF: float, given_T: bool, value: float, solution: str | None
+) -> Equilibrium:
+    """Return the stable two-phase state with a vapour fraction, at T in K or else P in Pa.
+
+    ``solution`` is "low" or "high" for the least or greatest value of the other variable. By
+    default the state is the normal one, in which heating or expansion makes more vapour.
+    """
+    mixture, present = full.present(zs)
+    if len(present) == 1:
+        sat = mixture.pure.at_temperature(value) if given_T else mixture.pure.at_pressure(value)
+        return with_absent(
+            Equilibrium(sat.T, sat.P, VF, np.ones(1), np.ones(1), sat.rho_liquid, sat.rho_vapor, 2),
+            zs,
+        )
+    feed = fixed_feed(present)
+    state = _quick(mixture, feed, VF, given_T, value) if solution is None else None
+    if state is None:
+        state = _thorough(mixture, feed, VF, given_T, value, solution)
+    T, P = (value, state.P) if given_T else (state.T, value)
+    return with_absent(Equilibrium(T, P, VF, *state[3:]), zs)
+
+
+def _polish(mixture: Mixture, feed: Array, X: Array, given_T: bool) -> tuple[Array, bool] | None:
+    """Solve for X in place. Return its phases, and whether it is a normal point."""
+    phases, slopes = np.empty((2, len(X) - 3)), np.empty((3, len(X)))
+    if not newton(mixture.model.table, feed, X, _HOLD[given_T], phases, slopes):
+        return None
+    towards_y = -slopes[0, LN_P] if given_T else slopes[0, LN_T]
+    towards_vapor = towards_y if phases[1, PACKING] < phases[0, PACKING] else -towards_y
+    return phases, towards_vapor > -1e-9  # zero for an azeotrope
+
+
+def _quick(
+    mixture: Mixture, feed: Array, VF: float, given_T: bool, value: float
+) -> Equilibrium | None:
+    X = np.empty(mixture.model.N + 6)
+    if not estimate(mixture.model.table, mixture.wilson, feed[0], VF, given_T, value, X):
+        return None
+    phases, normal = _polish(mixture, feed, X, given_T) or (X, False)
+    if not (normal and phases[1, PACKING] < 0.9 * phases[0, PACKING]):
+        return None
+    state = two_phase_state(X, phases)
+    return state if mixture.is_stable(state.T, state.P, phases) else None
+
+
+def _thorough(
+    mixture: Mixture, feed: Array, VF: float, given_T: bool, value: float, solution: str | None
+) -> Equilibrium:
+    index, starts, seen = LN_T if given_T else LN_P, [], []
+    for curve, nodes in lines(mixture, feed[0], VF, lambda _, new: new.X[LN_P] < -600.0):
+        starts += [node.X for node in curve.crossings(nodes, index, math.log(value))]
+        marked = curve.with_extremes(nodes, index)
+        seen += [n.X[index] for n in marked if _has_fraction(two_phase_state(n.X, n.phases), VF)]
+        seen += [c.X[index] for a, b in pairwise(nodes) if (c := curve.critical_point(a, b))]
+    starts += scan(mixture, feed[0], VF, given_T, value)
+
+    found, unstable = [], []
+    for X in starts:
+        polished = _polish(mixture, feed, X, given_T)
+        if polished and np.abs(X[:LN_RHO]).max() > _DISTINCT:
+            phases, normal = polished
+            state = two_phase_state(X, phases)
+            if _has_fraction(state, VF) and mixture.is_stable(state.T, state.P, phases):
+                found.append((state, normal))
+            elif _has_fraction(state, VF):
+                unstable.append(state)
+    if not found:
+        raise _absence(mixture, VF, given_T, value, unstable, seen)
+    found.sort(key=lambda item: item[0].P if given_T else item[0].T)
+    if solution is None:  # of several, the first that the feed meets as it boils or condenses
+        found = [item for item in found if item[1]] or found
+        solution = "low" if given_T == (VF > 0.5) else "high"
+    return found[0 if solution == "low" else -1][0]
+
+
+def _has_fraction(state: Equilibrium, VF: float) -> bool:
+    return bool(abs(state.VF - VF) < 1e-12)
+
+
+def _absence(
+    mixture: Mixture,
+    VF: float,
+    given_T: bool,
+    value: float,
+    unstable: list[Equilibrium],
+    seen: list[float],
+) -> DualChainError:
+    kind = {0.0: "bubble point", 1.0: "dew point"}.get(VF, f"state with VF = {VF:g}")
+    name, unit = ("T", "K") if given_T else ("P", "Pa")
+    asked = f"{kind} at {name} = {value:.9g} {unit}"
+    if unstable:
+        return ThreePhaseError(
+            f"this feed of {mixture.model} has no stable {asked}; at {unstable[0].T:.6g} K and "
+            f"{unstable[0].P:.6g} Pa another phase forms first: {THREE_PHASE_ADVICE}"
+        )
+    if not seen:
+        return OutOfRangeError(
+            f"this feed of {mixture.model} has no {asked}, nor at any other {name} within the "
+            "model's valid range"
+        )
+    return NoSolutionError(
+        f"this feed of {mixture.model} has no {asked}: within the model's valid range it has them "
+        f"from {math.exp(min(seen)):.6g} to {math.exp(max(seen)):.6g} {unit}"
+    )

@@ -1,0 +1,104 @@
+"""One phase of a mixture at given T and P: its density and its fugacity coefficients."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dualchain_thermo._jit import Array, inline, routine
+from dualchain_thermo.equilibrium.density import SMALLEST_PRESSURE, reduced_density
+from dualchain_thermo.model.constants import R
+from dualchain_thermo.model.derivatives import F_I, WORK_ROWS, gradient, hessian
+from dualchain_thermo.model.mixing import mix, root_gammas
+from dualchain_thermo.theory.series import Surface
+from dualchain_thermo.theory.validity import T_STAR_MAX, T_STAR_MIN
+
+LN_TINY = -300.0  # logarithms of mole fractions and of K stay within this, so that exp is safe
+# Equations in ln f are solved to the first. A cold liquid's rounding can hold them at the second.
+TOLERANCE, ROUNDING_FLOOR = 1e-11, 2e-10
+
+# A fluid whose ∂P/∂ρ is this many times an ideal gas's is a liquid; one below this ρ* is a gas.
+_STIFF, _THIN = 5.0, 0.1
+
+
+class Conditions(NamedTuple):
+    """A mixture at T and P, with the work arrays that every trial composition reuses."""
+
+    table: Array
+    T: float
+    P: float
+    roots: Array
+    work: Array
+    slopes: Array
+
+
+@routine
+def conditions(table: Array, T: float, P: float) -> Conditions:
+    """Prepare a mixture at T in K and P in Pa."""
+    n = len(table)
+    work, slopes = np.empty((WORK_ROWS, n)), np.empty((n + 1, n))
+    return Conditions(table, T, P, root_gammas(table, T), work, slopes)
+
+
+@inline
+def in_range(T_star: float) -> bool:
+    """Tell whether a phase's T* is valid."""
+    return T_STAR_MIN * (1.0 - 1e-12) <= T_star <= T_STAR_MAX * (1.0 + 1e-12)
+
+
+@routine
+def solve_phase(at: Conditions, xs: Array, branch: float, ln_phis: Array) -> float:
+    """Fill ``ln_phis`` and return ρ*, or return NaN if the phase is outside the valid range."""
+    fluid = mix(at.table, at.roots, at.T, xs)
+    p = at.P * fluid.volume / (R * at.T)
+    if not (in_range(fluid.iso.T_star) and p >= SMALLEST_PRESSURE):
+        return math.nan
+    r = reduced_density(fluid.iso, p, branch)
+    if not math.isnan(r):
+        gradient(at.table, at.roots, fluid, r, xs, at.work)
+        ln_Z = math.log(p / r)
+        for i in range(len(xs)):
+            ln_phis[i] = at.work[F_I, i] - ln_Z
+    return r
+
+
+@routine
+def molar_volume_scale(at: Conditions, xs: Array) -> float:
+    """Return ρ*/ρ of a composition, in m³/mol."""
+    return mix(at.table, at.roots, at.T, xs).volume
+
+
+@routine
+def fill_slopes(at: Conditions, xs: Array, r: float) -> float:
+    """Fill ``at.slopes`` for a phase whose ρ* is r, and return its ∂P/∂ρ over RT.
+
+    The square part takes n ∂ln φ_i/∂n_j at fixed T and P, and the last row V ∂P/∂n_i over RT.
+    """
+    n, slopes = len(xs), at.slopes
+    hessian(at.table, at.roots, mix(at.table, at.roots, at.T, xs), r, xs, at.work, slopes)
+    stiffness = 0.0
+    for i in range(n):
+        total = 1.0
+        for j in range(n):
+            total += slopes[i, j] * xs[j]
+        slopes[n, i] = total
+        stiffness += xs[i] * total
+    for i in range(n):
+        share = slopes[n, i] / stiffness
+        for j in range(n):
+            slopes[i, j] += 1.0 - share * slopes[n, j]
+    return stiffness
+
+
+@inline
+def liquid_like(A: Surface, r: float) -> bool:
+    """Tell whether a lone phase is a liquid, from its ``partials`` and its ρ*.
+
+    The test is the phase identification parameter of Venkatarathnam and Oellrich (2011), which
+    ``thermo`` uses too, mended where it fails: in a hot, thin gas and in a very cold liquid.
+    """
+    by_rho, by_T = 1.0 + 2.0 * A[0][1] + A[0][2], 1.0 + A[0][1] + A[1][1]
+    by_rho_rho, by_rho_T = 2.0 * A[0][1] + 4.0 * A[0][2] + A[0][3], by_rho + 2.0 * A[1][1] + A[1][2]
+    if r < _THIN or by_rho > _STIFF:
+        return r >= _THIN
+    return (by_T - by_rho_T) * by_rho + by_rho_rho * by_T > 0.0
