@@ -16,6 +16,7 @@ from dualchain_thermo.equilibrium.density import STABLE
 from dualchain_thermo.equilibrium.phase import conditions, solve_phase
 
 R = 8.31446261815324
+_TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
 
 @numba.njit
@@ -90,14 +91,14 @@ def hull_phases(eos, zs, T, P, rng):
     rho = eos.density(T, P, zs)
     plane = ln_fugacities(eos, T, rho, zs)
     points, energies, used = [zs[present]], [zs[present] @ plane], [zs]
-    for _ in range(60):
+    for _ in range(150):
         distances, found = lowest_distances(eos, T, P, plane, used[:4], rng)
-        if distances.min() > -1e-6 and len(points) > 1:
+        if distances.min() > -1e-8 and len(points) > 1:
             break
         valid = np.isfinite(distances)
         points += list(found[valid])
         energies += list(distances[valid] + found[valid] @ plane)
-        best = linprog(energies, A_eq=np.transpose(points), b_eq=zs[present])
+        best = linprog(energies, A_eq=np.transpose(points), b_eq=zs[present], options=_TIGHT)
         plane, used = best.eqlin.marginals, []
         for k in np.argsort(-best.x)[: np.count_nonzero(best.x > 1e-12)]:
             xs = np.zeros(len(zs))
@@ -105,7 +106,7 @@ def hull_phases(eos, zs, T, P, rng):
             used.append(xs)
     distinct = []
     for xs in used:
-        if all(np.abs(xs - other).sum() > 0.04 for other in distinct):
+        if all(np.abs(xs - other).sum() > 0.01 for other in distinct):
             distinct.append(xs)
     return distinct
 
@@ -114,8 +115,11 @@ def explains_flash_error(eos, zs, T, P, error, rng):
     """Tell whether an independent search bears the error out."""
     if not eos.T_range(zs)[0] <= T <= eos.T_range(zs)[1]:
         return isinstance(error, dc.OutOfRangeError)
-    phases = hull_phases(eos, zs, T, P, rng)
-    at_limit = any(eos.T_range(xs)[0] > 0.99 * T for xs in phases)
+    phases, incipient = hull_phases(eos, zs, T, P, rng), np.zeros(len(zs))
+    plane = ln_fugacities(eos, T, eos.density(T, P, zs), zs)
+    distances, found = lowest_distances(eos, T, P, plane, [zs], rng)
+    incipient[zs > 0] = found[distances.argmin()]  # the hull misses a phase of tiny amount
+    at_limit = any(eos.T_range(xs)[0] > 0.99 * T for xs in [*phases, incipient])
     if isinstance(error, dc.OutOfRangeError):
         return at_limit
     return isinstance(error, dc.ThreePhaseError) and (len(phases) > 2 or at_limit)

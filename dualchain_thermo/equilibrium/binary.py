@@ -60,8 +60,8 @@ def binary_diagram(mixture: Mixture, given_T: bool, value: float) -> BinaryDiagr
     for piece, nodes in enumerate(_regions(mixture, curve, given_T, value)):
         for k, node in enumerate(curve.with_roots(nodes, lambda X, _: X[0] - X[1])):
             point = judge(mixture, node, piece)
-            given = {"T" if given_T else "P": value}
-            point = point._replace(state=point.state._replace(**given))
+            exact = point.state._replace(T=value) if given_T else point.state._replace(P=value)
+            point = point._replace(state=exact)
             if not node.contrast.any():
                 # Rounding decides the test at a critical point, so its neighbour speaks for it.
                 point = point._replace(stable=judge(mixture, nodes[-2 if k else 1], 0).stable)

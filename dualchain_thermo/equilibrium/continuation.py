@@ -106,7 +106,7 @@ class Curve:
         """Yield each point of a traced curve at which ``X[index]`` has the value."""
         for a, b in pairwise(self.with_extremes(nodes, index)):
             if (a.X[index] < value) != (b.X[index] < value):
-                yield self._settle(self._between(a, b, lambda X, _: X[index] - value), index)
+                yield self._settle(self._between(a, b, lambda X, _: X[index] - value), index, value)
 
     def with_extremes(self, nodes: list[Node], index: int) -> list[Node]:
         """Return the nodes, and between them the points at which ``X[index]`` turns."""
@@ -149,10 +149,11 @@ class Curve:
         X[:LN_RHO] = 0.0
         return self._node(X, tangent)
 
-    def _settle(self, node: Node, index: int) -> Node:
-        """Remove an interpolated node's residuals, without moving it where J is singular."""
+    def _settle(self, node: Node, index: int, value: float) -> Node:
+        """Set ``X[index]`` and remove the residuals, but take no step in which J is singular."""
         X, free = node.X.copy(), np.ones(len(node.X) + 1, dtype=bool)
         free[[-1, *np.array([index, *self.held]) % len(X)]] = False
+        X[index] = value
         for _ in range(5):
             J = self._linearise(X)[1]
             if np.abs(J[:, -1]).max() < TOLERANCE:

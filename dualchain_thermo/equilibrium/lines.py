@@ -35,12 +35,19 @@ def lines(
     """
     curve = Curve(mixture.model.table, fixed_feed(zs), (BETA, SHARE))
     traced: list[Node] = []
+
+    def joins(a: Node, b: Node) -> bool:
+        return bool(traced) and _passes(curve, [a, b], traced[-1])
+
     for beta in sorted({VF, 1.0 - VF}, reverse=True):
         start = _start(mixture, curve, beta)
         if start is None or _passes(curve, traced, start):
             continue
         down = curve.trace(start._replace(tangent=-start.tangent), stop)
-        traced = [n._replace(tangent=-n.tangent) for n in down[:0:-1]] + curve.trace(start, stop)
+        up = curve.trace(start, lambda a, b: stop(a, b) or joins(a, b))
+        if len(up) > 1 and joins(*up[-2:]):
+            up.pop()
+        traced = [n._replace(tangent=-n.tangent) for n in down[:0:-1]] + up
         yield curve, traced
 
 

@@ -93,6 +93,18 @@ def _nears_known_phase(known: Array, s: Array, distance: float, r: float) -> boo
 
 
 @routine
+def _restrain(s: Array) -> None:
+    """Let a step cut a major component by a factor of five at most, lest it jump a minimum."""
+    largest = -math.inf
+    for i in range(s.shape[1]):
+        largest = max(largest, s[LN_W, i] + s[_STEP, i])
+    for i in range(s.shape[1]):
+        s[_STEP, i] -= largest
+        if s[_W, i] > 0.02:
+            s[_STEP, i] = max(s[_STEP, i], -1.6)
+
+
+@routine
 def _minimise(at: Conditions, plane: Array, known: Array, branch: float, s: Array) -> float:
     """Descend from the trial ``s[LN_W]``, by substitution while that is fast and then by Newton."""
     n = len(plane)
@@ -118,6 +130,8 @@ def _minimise(at: Conditions, plane: Array, known: Array, branch: float, s: Arra
             for i in range(n):
                 s[_SCALE, i] = math.sqrt(s[_W, i])
             length = 0.5 / max(descent_step(at.slopes, s[_SCALE], s[_GRADIENT], s[_STEP]), 0.5)
+        elif branch == LIQUID and size > 1.5:
+            _restrain(s)
         for attempt in range(21):
             for i in range(n):
                 s[LN_W, i] = s[_PREVIOUS, i] + (length * s[_STEP, i] if attempt < 20 else 0.0)
