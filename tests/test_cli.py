@@ -5,20 +5,17 @@ import io
 import json
 import logging
 import math
-import os
-import shlex
-import subprocess
 import sys
 from types import SimpleNamespace
-from typing import NamedTuple
 
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
+from terminal import column, run_process
 
 import dualchain_thermo as dc
 from dualchain_thermo import plots
-from dualchain_thermo.cli import COMMANDS, main
+from dualchain_thermo.cli import COMMANDS
 from dualchain_thermo.cli.console import tidy_console
 from dualchain_thermo.cli.output import Column, Report, Table, as_csv, as_json, as_table
 from dualchain_thermo.cli.properties import evaluate
@@ -26,47 +23,6 @@ from dualchain_thermo.plots.properties import properties_figure
 
 CHAIN = "--m 4 --sigma 3.9 --epsilon-k 250"
 BINARY = "propane hexane --zs 0.5,0.5"
-
-
-class Outcome(NamedTuple):
-    status: int
-    out: str
-    messages: list[str]
-
-
-def without_progress(stderr):
-    return [line for line in stderr.splitlines() if not line.lower().startswith("compiling")]
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        status = main(shlex.split(line))
-        out, err = capsys.readouterr()
-        return Outcome(status, out, without_progress(err))
-
-    return run
-
-
-@pytest.fixture
-def run_json(run):
-    def run_json(line):
-        status, out, messages = run(line + " --format json")
-        assert (status, messages) == (0, [])
-        return json.loads(out)
-
-    return run_json
-
-
-def run_process(line, *python_options, **environment):
-    command = [sys.executable, *python_options, "-m", "dualchain_thermo", *shlex.split(line)]
-    return subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
-
-
-def column(rows, name):
-    return [row[name] for row in rows]
 
 
 # saturation

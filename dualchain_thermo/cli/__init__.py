@@ -18,6 +18,9 @@ __all__ = ["main"]
 COMMANDS = {
     "saturation": "Vapour pressure and coexisting densities of a pure fluid.",
     "state": "Properties of a fluid or a mixture at given T and P.",
+    "flash": "The phases of a mixture at two of T, P and VF; bubble and dew points.",
+    "envelope": "The dew and bubble lines of a mixture, through its critical point.",
+    "binary": "The Pxy or Txy diagram of two fluids.",
     "reproduce": "The tables and figures of the paper, beside the printed values.",
 }
 

@@ -7,10 +7,13 @@ import re
 import sys
 import unicodedata
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
 
 from dualchain_thermo.errors import DualChainWarning
+
+_Item = TypeVar("_Item")
 
 _SIGNS = {"≤": "<=", "≥": ">=", "≈": "~", "−": "-", "–": "-", "×": "x", "°": "deg", "Å": "angstrom"}
 
@@ -18,6 +21,13 @@ _SIGNS = {"≤": "<=", "≥": ">=", "≈": "~", "−": "-", "–": "-", "×": "x
 def say(message: str) -> None:
     """Print a message on stderr, as one line."""
     print(*message.split(), file=sys.stderr, flush=True)
+
+
+def progress(items: Sequence[_Item]) -> Iterable[_Item]:
+    """Pass on the items, with a bar on a terminal if they take long."""
+    from tqdm import tqdm  # here, so that --help does not wait for it
+
+    return tqdm(items, delay=2, leave=False, disable=None)
 
 
 @contextmanager

@@ -22,9 +22,9 @@ class ModelChoice:
 
     names: tuple[str, ...]
     variant: str | None
-    m: float | None
-    sigma: float | None
-    epsilon_k: float | None
+    m: float | None = None
+    sigma: float | None = None
+    epsilon_k: float | None = None
     kij: Numbers | None = None
 
     def __post_init__(self) -> None:
@@ -85,7 +85,9 @@ class ModelChoice:
         return kijs
 
 
-def model_options(*, mixtures: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def model_options(
+    *, mixtures: bool, pure: bool = True
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command the options of a `ModelChoice`, which becomes its first argument."""
     options = [
         click.argument("names", nargs=-1, metavar="[FLUID]..." if mixtures else "[FLUID]"),
@@ -94,10 +96,13 @@ def model_options(*, mixtures: bool) -> Callable[[Callable[..., None]], Callable
             metavar="[dual|screened|single]",
             help="The model: by default screened for a name, and dual for explicit parameters.",
         ),
-        click.option("--m", type=float, help="Segments in a chain, in place of a name."),
-        click.option("--sigma", type=float, help="Segment diameter in angstrom."),
-        click.option("--epsilon-k", type=float, help="Segment energy over k, in K."),
     ]
+    if pure:
+        options += [
+            click.option("--m", type=float, help="Segments in a chain, in place of a name."),
+            click.option("--sigma", type=float, help="Segment diameter in angstrom."),
+            click.option("--epsilon-k", type=float, help="Segment energy over k, in K."),
+        ]
     if mixtures:
         about = "Binary interaction parameters, pair by pair: k12,k13,...,k23,..."
         options.append(click.option("--kij", type=numbers, metavar="K12,...", help=about))
@@ -105,6 +110,10 @@ def model_options(*, mixtures: bool) -> Callable[[Callable[..., None]], Callable
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
         @wraps(function)
         def with_model(**values: Any) -> None:
+            if not pure and len(values["names"]) < 2:
+                raise click.UsageError(
+                    "Name the fluids of a mixture. For a pure fluid there is dualchain saturation."
+                )
             own = values.keys() & {field.name for field in fields(ModelChoice)}
             model = ModelChoice(**{name: values.pop(name) for name in own})
             if len(model.names) > 1 and not mixtures:

@@ -33,12 +33,12 @@ def _number(text: str) -> float:
 
 
 def _sweep(unit: str, space: Callable[[float, float, int], ArrayLike]) -> Callable[[str], Numbers]:
-    """Make a reader of positive values and ranges, such as ``300,350:400:6``."""
+    """Make a reader of values and ranges, such as ``300,350:400:6``: with a unit, positive ones."""
 
     def read_item(text: str) -> list[float]:
         fields = text.split(":")
         ends = [_number(field) for field in fields[:2]]
-        if min(ends) <= 0:
+        if unit and min(ends) <= 0:
             raise click.BadParameter(f"{min(ends):g} {unit} is not above zero.")
         if len(fields) == 1:
             return ends
@@ -75,6 +75,14 @@ pressures = click.option(
     type=_sweep("Pa", np.geomspace),
     metavar="VALUES",
     help="Pressure in Pa: 1e5, a list, or a range START:STOP:COUNT in equal ratios.",
+)
+vapor_fractions = click.option(
+    "--VF",
+    "--vf",
+    "VFs",
+    type=_sweep("", np.linspace),
+    metavar="VALUES",
+    help="Moles of vapour per mole of feed, from 0 to 1: a value, a list or a range.",
 )
 composition = click.option(
     "--zs", type=numbers, metavar="Z1,Z2,...", help="Mole fractions, in the order of the fluids."

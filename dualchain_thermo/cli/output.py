@@ -46,7 +46,8 @@ def as_table(report: Report) -> str:
     body, *others = report.tables
     lines = [f"{report.title} ({labels})" if labels else report.title, "", *_lay_out(body)]
     for table in others:
-        lines += ["", table.name.replace("_", " ").capitalize(), *_lay_out(table)]
+        lines += ["", table.name.replace("_", " ").capitalize()]
+        lines += _lay_out(table) if table.rows() else ["none"]
     return "".join(line.rstrip() + "\n" for line in lines)
 
 
@@ -93,6 +94,8 @@ def _never_a_formula(cell: Cell) -> Cell:
 def _text(cell: Cell) -> str:
     if cell is None:
         return "-"
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
     return cell if isinstance(cell, str) else f"{cell:.6g}"
 
 

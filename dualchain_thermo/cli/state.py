@@ -9,11 +9,11 @@ from typing import Any
 
 import click
 import numpy as np
-from tqdm import tqdm
 
 import dualchain_thermo as dc
 from dualchain_thermo import plots
 from dualchain_thermo.cli import options, properties
+from dualchain_thermo.cli.console import progress
 from dualchain_thermo.cli.model import ModelChoice, model_options
 from dualchain_thermo.cli.output import Table, show
 from dualchain_thermo.plots.labels import component_names, model_label
@@ -82,8 +82,7 @@ class _Feed:
         components = component_names(self.model.eos)
         names = ["zs", *names] if len(components) > 1 else names
         rows = []
-        states = list(product(Ps, Ts))
-        for P, T in tqdm(states, unit="state", delay=2, leave=False, disable=None):
+        for P, T in progress(list(product(Ps, Ts))):
             for kind, beta, phase in self._phases(T, P):
                 row: Row = {"T": T, "P": P, "phase": kind}
                 if len(components) > 1:

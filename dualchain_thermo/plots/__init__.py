@@ -4,6 +4,7 @@ Each topic has a module whose functions return a matplotlib ``Figure``, which `s
 """
 
 from dualchain_thermo.plots.figure import save
+from dualchain_thermo.plots.mixtures import binary_figure, envelope_figure
 from dualchain_thermo.plots.saturation import saturation_figure
 
-__all__ = ["saturation_figure", "save"]
+__all__ = ["binary_figure", "envelope_figure", "saturation_figure", "save"]

@@ -1,0 +1,60 @@
+"""``dualchain envelope``: the dew and bubble lines of a feed."""
+
+from pathlib import Path
+
+import click
+
+from dualchain_thermo import plots
+from dualchain_thermo.cli import equilibria, options
+from dualchain_thermo.cli.model import ModelChoice, model_options
+from dualchain_thermo.cli.output import Table, show
+from dualchain_thermo.plots.labels import component_names
+
+_LANDMARKS = {
+    "critical_point": "T P rho",
+    "cricondenbar": "T P VF",
+    "cricondentherm": "T P VF",
+}
+
+
+@click.command("envelope")
+@options.composition
+@click.option(
+    "--P-min",
+    "P_min",
+    type=float,
+    default=1e4,
+    show_default=True,
+    help="The pressure in Pa at which the lines end.",
+)
+@model_options(mixtures=True, pure=False)
+@options.output_format
+@options.plot
+def command(
+    model: ModelChoice,
+    zs: options.Numbers | None,
+    P_min: float,
+    output_format: str,
+    plot: Path | None,
+) -> None:
+    """Print the phase envelope of a mixture, its critical point, cricondenbar and cricondentherm.
+
+    Each FLUID is a name, a CAS number or a formula. VF is 1 at a dew point and 0 at a bubble
+    point. CSV and JSON also hold the compositions of both phases.
+    """
+    eos, feed = model.eos, model.mole_fractions(zs)
+    envelope = eos.phase_envelope(feed, P_min=P_min)
+
+    if plot:
+        plots.save(plots.envelope_figure(eos, feed, envelope), plot)
+    columns = equilibria.columns(
+        equilibria.points(envelope),
+        "T P VF rho_liquid rho_vapor stable piece xs ys",
+        # With the compositions the table would not fit a page.
+        () if output_format == "table" else component_names(eos),
+    )
+    tables = [Table("envelope", columns)]
+    for name, fields in _LANDMARKS.items():
+        state = getattr(envelope, name)
+        tables.append(Table(name, equilibria.columns([state._asdict()] if state else [], fields)))
+    show(model.report("Phase envelope", *tables, zs=feed), output_format)
