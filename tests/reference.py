@@ -89,8 +89,9 @@ def gamma(component, T):
         mpf(1) / n
     )
     if component.virial is None:
-        c = package_gamma.chain_coefficients(component.m)
-        return sum(mp.exp(c[2 + 2 * k] + c[3 + 2 * k] / T_star) for k in range(int(c[1])))
+        c = package_gamma.CHAIN_TERMS @ package_gamma.length_functions(component.m)
+        cold = c[0] + c[1] / T_star + c[2] * T_star + c[3] * T_star**2
+        return (m - 1) ** 2 * (mp.exp(cold) + mp.exp(c[4] + c[5] / T_star**2))
     ratio = component.virial.T_ref / (T_star * component.epsilon_k)
     B = sum(c * ratio**k for k, c in enumerate(component.virial.coefficients))
     raw = b_single(m, component.bonds, T_star) - B / (component.sigma**3 * CUBIC_ANGSTROM)

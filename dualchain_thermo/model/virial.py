@@ -10,6 +10,9 @@ from dualchain_thermo.errors import InputError
 from dualchain_thermo.model.checks import finite, positive
 from dualchain_thermo.theory.gamma import VIRIAL_TERMS
 
+# A fit may miss a point by this many of its standard errors, plus this share of its size.
+_ERRORS_ALLOWED, _SHARE_ALLOWED = 4.0, 0.1
+
 
 @dataclass(frozen=True, slots=True)
 class SecondVirial:
@@ -60,3 +63,62 @@ class SecondVirial:
         coefficients = np.zeros(exponents[-1] + 1)
         coefficients[exponents] = np.linalg.solve(nodes[:, None] ** exponents, values)
         return cls(Tc, tuple(coefficients))
+
+    @classmethod
+    def from_data(cls, Ts: ArrayLike, Bs: ArrayLike, errors: ArrayLike | None = None) -> Self:
+        """Fit B(T) to measured or sampled values.
+
+        The fit is B = c0 - Σ c_k (T_ref/T)^k with no c_k below zero. So it rises with T and has
+        no wiggle, between the data and beyond them.
+
+        Parameters
+        ----------
+        Ts, Bs : array_like
+            At least three temperatures, K, and B at each, m³/mol.
+        errors : array_like, optional
+            Standard errors of ``Bs``, m³/mol. Without them, relative deviations are minimised.
+
+        Raises
+        ------
+        InputError
+            If the data are malformed, or no such curve comes near one of the points.
+        """
+        from scipy.optimize import nnls
+
+        T = np.array([positive("a temperature", value, "K") for value in _items(Ts)])
+        B = np.array([finite("a value of B", value) for value in _items(Bs)])
+        if len(B) != len(T):
+            raise InputError(f"give one B for each of the {len(T)} temperatures, not {len(B)}")
+        if len(set(T)) < 3 or not B.any():
+            raise InputError(
+                "a fit of B(T) needs three or more temperatures, and a B that is not 0"
+            )
+        # Near the Boyle point B itself is no measure of size.
+        size = np.maximum(np.abs(B), 0.5 * np.median(np.abs(B[B != 0.0])))
+        scale, allowed = size, _SHARE_ALLOWED * size
+        if errors is not None:
+            scale = np.array([positive("an error", value, "m³/mol") for value in _items(errors)])
+            if len(scale) not in (1, len(B)):
+                raise InputError(f"give one error, or one for each of the {len(B)} values of B")
+            allowed = allowed + _ERRORS_ALLOWED * scale
+
+        # Two columns of opposite sign leave the constant free.
+        terms = -np.vander(T.min() / T, VIRIAL_TERMS, increasing=True)
+        design = np.column_stack([np.ones_like(T), terms]) / scale[:, None]
+        norms = np.linalg.norm(design, axis=0)
+        constant, *falling = nnls(design / norms, B / scale, maxiter=1000)[0] / norms
+        coefficients = [constant - falling[0], *(0.0 - c for c in falling[1:])]
+        fitted = cls(T.min(), tuple(coefficients))
+
+        worst = np.argmax(np.abs(fitted(T) - B) / allowed)
+        if abs(fitted(T[worst]) - B[worst]) > allowed[worst]:
+            raise InputError(
+                f"no B(T) that rises smoothly with T meets the data: at {T[worst]:g} K the best "
+                f"gives {fitted(T[worst]):.4g} m³/mol, not {B[worst]:.4g}; check that value, "
+                "give its error, or narrow the range of temperature"
+            )
+        return fitted
+
+
+def _items(values: ArrayLike) -> list[Any]:
+    return list(np.asarray(values, dtype=object).flat)

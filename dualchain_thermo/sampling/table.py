@@ -19,7 +19,7 @@ from dualchain_thermo.sampling.molecule import Molecule
 
 PATH = Path(__file__).with_name("linear_chains.csv")
 
-_LENGTHS = (2, 3, 4, 8, 16, 6, 5, 12, 32, 10, 24)
+_LENGTHS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 32)
 _COLD = (0.7, 0.8, 0.9, 1.0, 1.1, 1.25)
 _MILD = (1.5, 1.75, 2.0)
 _HOT = (2.5, 3.0, 4.0, 5.0, 7.0, 10.0)

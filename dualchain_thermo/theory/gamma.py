@@ -23,20 +23,28 @@ _T_STAR_FROZEN = 0.5
 _SHARPNESS = 32
 # An own Γ is floored over this width, in units of m σ³. The floor costs B half of it at most.
 _FLOOR_WIDTH = 0.1
+_SHORTEST, _MIDDLE, _LONGEST = 1.8, 6.0, 40.0  # chain lengths
 
 
-def chain_coefficients(m: float, terms: Sequence[Sequence[float]] = CHAIN_TERMS) -> Array:
+def length_functions(m: float | Array) -> Array:
+    """Return the functions of chain length in which the coefficients of Γ are linear.
+
+    They level off outside the sampled lengths, so that no coefficient runs away.
+    """
+    n = ((m**8 + _SHORTEST**8) ** -0.5 + _LONGEST**-4) ** -0.25 / _MIDDLE
+    return np.array([np.ones_like(n), 1.0 / n - 1.0, np.log(n), n - 1.0, np.log(n) ** 2])
+
+
+def chain_coefficients(m: float) -> Array:
     """Return the coefficients of Γ for a linear chain of m segments.
 
-    Γ/σ³ = (m - 1)² Σ exp(c + d/T*). A sum of exponentials is positive and log-convex in 1/T*,
-    like a partition function, so it can put no wiggle into the heat capacity.
+    Γ/σ³ = (m - 1)² [exp(c0 + c1/T* + c2 T* + c3 T*²) + exp(c4 + c5/T*²)]. The first term is the
+    attraction between whole chains; the second is what remains when they are hot.
     """
     coefficients = np.zeros(GAMMA_SIZE)
     if m > 1.0:
-        coefficients[:2] = _CHAIN, len(terms)
-        for k, (c0, c1, c2, d0, d1, d2) in enumerate(terms):
-            coefficients[2 + 2 * k] = 2.0 * math.log(m - 1.0) + c0 + c1 / m + c2 * math.sqrt(m)
-            coefficients[3 + 2 * k] = d0 + d1 / m + d2 * math.sqrt(m)
+        coefficients[:7] = _CHAIN, *np.dot(CHAIN_TERMS, length_functions(m))
+        coefficients[[1, 5]] += 2.0 * math.log(m - 1.0)
     return coefficients
 
 
@@ -62,10 +70,11 @@ def _tame_beta(T_star: float) -> Series:
 
 @inline
 def _chain_gamma(c: Array, beta: float) -> Series:
-    total = (0.0, 0.0, 0.0, 0.0)
-    for k in range(2, 2 + 2 * int(c[1]), 2):
-        total = add(total, compose(exp_at(c[k] + c[k + 1] * beta), (0.0, c[k + 1], 0.0, 0.0)))
-    return total
+    T = 1.0 / beta
+    T_star = (T, -T * T, 2.0 * T**3, -6.0 * T**4)
+    cold = add(compose(polynomial((c[1], c[3], c[4]), T), T_star), (c[2] * beta, c[2], 0.0, 0.0))
+    hot = polynomial((c[5], 0.0, c[6]), beta)
+    return add(compose(exp_at(cold[0]), cold), compose(exp_at(hot[0]), hot))
 
 
 @inline

@@ -1,0 +1,95 @@
+"""The fit of Γ(m, T*) for linear chains to the sampled table."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import least_squares
+
+from dualchain_thermo._jit import Array
+from dualchain_thermo.theory.gamma import length_functions
+from dualchain_thermo.theory.lennard_jones import powers, single_chain_virial
+
+HELD_OUT = (5, 12)  # chain lengths that test the fit and take no part in it
+
+_LONGEST_STRICT = 16
+# The fit varies the attraction's exponent as a sum of 1, z, z² T* and z³ T*², with z = 1/T* - 0.6,
+# which are nearly independent. Each column gives one of them in terms of 1, 1/T*, T* and T*².
+_CENTRED = np.array([[1, 0, 0, 0], [-0.6, 1, 0, 0], [-1.2, 1, 0.36, 0], [-1.8, 1, 1.08, -0.216]]).T
+_START = (0, 0, 0, 1, 0, 6, 0, 0, 5, 0, 1, 0, 0, 0, 0, 3, 0, 0, 2, 0, -2, 0, -20, 10)
+_RIDGE, _SMOOTHING = 0.02, 3.0
+_SMOOTHED_MS = np.array([1.2, 1.5, 2, 3, 4, 6, 10, 16, 24, 32, 50])[:, None]
+_SMOOTHED_BETAS = np.geomspace(0.08, 1.8, 60)
+_LIQUID_DENSITY = 0.7
+
+
+def single_chain_B(m: Array, T_star: Array) -> Array:
+    """Return TPT1's second virial coefficient of linear chains, over σ³."""
+    pairs = zip(m, T_star, strict=True)
+    return np.array([single_chain_virial(n, n - 1.0, powers(T, 0)) for n, T in pairs])
+
+
+def tolerance(table: NDArray[Any]) -> Array:
+    """Return the error in B/σ³ that the correlation is allowed at each row of a table."""
+    share = np.where(table["T_star"] >= 1.5, 0.02, 0.1)
+    return np.asarray(np.maximum(share * np.abs(table["B"]), 0.02 * table["m"] ** 2))
+
+
+def fit_chain_terms(table: NDArray[Any]) -> Array:
+    """Return the constants of `chain_coefficients` that best match a table of B2c.
+
+    Within the tolerance, the fit prefers the Γ that adds the smoothest heat capacity to a liquid.
+    """
+    table = table[~np.isin(table["m"], HELD_OUT)]
+    m, beta = table["m"], 1.0 / table["T_star"]
+    sampled = single_chain_B(m, table["T_star"]) - table["B"]
+    allowed = np.hypot(
+        tolerance(table) * np.where(m > _LONGEST_STRICT, 2.0, 1.0), table["standard_error"]
+    )
+
+    def logarithmic(x: Array) -> Array:
+        shifted = sampled + 3.0 * allowed
+        misfit = np.log((_gamma(x, m, beta) + 3.0 * allowed) / shifted) * shifted / allowed
+        return np.concatenate([misfit, _RIDGE * x])
+
+    def nearly_minimax(x: Array) -> Array:
+        misfit = (_gamma(x, m, beta) - sampled) / allowed
+        return np.concatenate(
+            [
+                misfit * np.hypot(0.5, 3.0 * misfit**2),
+                _RIDGE * x,
+                _SMOOTHING * _roughness(x),
+                _runaway(x),
+            ]
+        )
+
+    rough = least_squares(logarithmic, np.array(_START, dtype=float), max_nfev=100).x
+    return _terms(least_squares(nearly_minimax, rough, x_scale="jac", max_nfev=200).x)
+
+
+def _terms(x: Array) -> Array:
+    terms = np.zeros((6, 5))
+    terms[:4], terms[4:, :2] = _CENTRED @ x[:20].reshape(4, 5), x[20:].reshape(2, 2)
+    return terms
+
+
+def _gamma(x: Array, m: Array, beta: Array) -> Array:
+    """Return Γ/σ³ for whole arrays, which the kernel does not take."""
+    c = np.tensordot(_terms(x), length_functions(m), axes=1)
+    attraction = c[0] + c[1] * beta + c[2] / beta + c[3] / beta**2
+    return np.asarray((m - 1.0) ** 2 * (np.exp(attraction) + np.exp(c[4] + c[5] * beta**2)))
+
+
+def _roughness(x: Array) -> Array:
+    """Return the steps, along T*, in the dual-chain term's share of a liquid's Cv/(m R)."""
+    m, beta = _SMOOTHED_MS, _SMOOTHED_BETAS
+    X = 2.0 / (1.0 + np.sqrt(1.0 + 8.0 * _LIQUID_DENSITY / m * _gamma(x, m, beta)))
+    energy = np.gradient(np.log(X) - 0.5 * X, beta, axis=1)
+    heat_capacity = -(beta**2) * np.gradient(energy, beta, axis=1) / m
+    return np.ravel(np.diff(heat_capacity[:, 2:-2], axis=1))
+
+
+def _runaway(x: Array) -> Array:
+    """Return a penalty that keeps c3 negative, so that the attraction dies out at high T*."""
+    c3 = _terms(x)[3] @ length_functions(np.geomspace(1.0, 100.0, 30))
+    return np.asarray(20.0 * np.maximum(c3 + 0.15, 0.0))
