@@ -5,6 +5,7 @@ Usage: python benchmarks/fit_gamma.py [--no-fit]
 
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +33,7 @@ def refit(table):
 
 
 def report(table):
+    warnings.simplefilter("ignore", dc.ExtrapolationWarning)  # the table runs past T* = 6
     dual = np.array([dc.DualChainEOS([dc.Component(m, 1.0, 1.0)]).B(T) for m, T, *_ in table])
     dual /= CUBIC_ANGSTROM
     error = np.abs(dual - table["B"]) / tolerance(table)

@@ -208,9 +208,9 @@ def draw(isotherms, liquids):
             values, errors = np.reshape([results[state] for state in states], (-1, 2)).T
             panel.axhline(0.0, color=COLORS[-1], linewidth=0.8)
             panel.fill_between(xs, -2 * errors, 2 * errors, color="0.85")
-            for variant, color in zip(VARIANTS, COLORS, strict=False):
+            for variant, color, style in zip(VARIANTS, COLORS, ("s-", "o-", ".--"), strict=False):
                 predicted = [predict(variant, state) for state in states]
-                panel.plot(xs, predicted - values, "o-", color=color, label=variant)
+                panel.plot(xs, predicted - values, style, color=color, label=variant)
     panels[0].legend(frameon=False)
     return figure
 

@@ -17,6 +17,7 @@ TABLE = read_table()
 LENGTHS = [1.001, 1.01, 1.1, 1.3, 1.6, 2, 2.5, 3, 4, 6, 9, 13, 16, 24, 32, 50]
 
 
+@pytest.mark.filterwarnings("ignore::dualchain_thermo.errors.ExtrapolationWarning")
 @pytest.mark.parametrize("m", [2, 3, 4, 5, 6, 8, 10, 12, 16])
 def test_B_matches_the_sampled_chains(m):
     eos = dc.DualChainEOS([dc.Component(m, 1.0, 1.0)], variant="dual")

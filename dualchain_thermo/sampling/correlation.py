@@ -17,10 +17,10 @@ _LONGEST_STRICT = 16
 # which are nearly independent. Each column gives one of them in terms of 1, 1/T*, T* and T*².
 _CENTRED = np.array([[1, 0, 0, 0], [-0.6, 1, 0, 0], [-1.2, 1, 0.36, 0], [-1.8, 1, 1.08, -0.216]]).T
 _START = (0, 0, 0, 1, 0, 6, 0, 0, 5, 0, 1, 0, 0, 0, 0, 3, 0, 0, 2, 0, -2, 0, -20, 10)
-_RIDGE, _SMOOTHING = 0.02, 3.0
-_SMOOTHED_MS = np.array([1.2, 1.5, 2, 3, 4, 6, 10, 16, 24, 32, 50])[:, None]
+_RIDGE, _SMOOTHING = 0.02, 4.0
+_SMOOTHED_MS = np.array([1.2, 1.5, 2, 2.5, 3, 4, 6, 10, 16, 24, 32, 50])[:, None]
 _SMOOTHED_BETAS = np.geomspace(0.08, 1.8, 60)
-_LIQUID_DENSITY = 0.7
+_SMOOTHED_DENSITIES = np.array([0.1, 0.7])[:, None, None]
 
 
 def single_chain_B(m: Array, T_star: Array) -> Array:
@@ -38,7 +38,7 @@ def tolerance(table: NDArray[Any]) -> Array:
 def fit_chain_terms(table: NDArray[Any]) -> Array:
     """Return the constants of `chain_coefficients` that best match a table of B2c.
 
-    Within the tolerance, the fit prefers the Γ that adds the smoothest heat capacity to a liquid.
+    Within the tolerance, the fit prefers the Γ that adds the smoothest heat capacity.
     """
     table = table[~np.isin(table["m"], HELD_OUT)]
     m, beta = table["m"], 1.0 / table["T_star"]
@@ -76,20 +76,25 @@ def _terms(x: Array) -> Array:
 def _gamma(x: Array, m: Array, beta: Array) -> Array:
     """Return Γ/σ³ for whole arrays, which the kernel does not take."""
     c = np.tensordot(_terms(x), length_functions(m), axes=1)
-    attraction = c[0] + c[1] * beta + c[2] / beta + c[3] / beta**2
+    attraction = _attraction(c, beta)
     return np.asarray((m - 1.0) ** 2 * (np.exp(attraction) + np.exp(c[4] + c[5] * beta**2)))
 
 
 def _roughness(x: Array) -> Array:
-    """Return the steps, along T*, in the dual-chain term's share of a liquid's Cv/(m R)."""
+    """Return the steps, along T*, in the dual-chain term's share of Cv/(m R)."""
     m, beta = _SMOOTHED_MS, _SMOOTHED_BETAS
-    X = 2.0 / (1.0 + np.sqrt(1.0 + 8.0 * _LIQUID_DENSITY / m * _gamma(x, m, beta)))
-    energy = np.gradient(np.log(X) - 0.5 * X, beta, axis=1)
-    heat_capacity = -(beta**2) * np.gradient(energy, beta, axis=1) / m
-    return np.ravel(np.diff(heat_capacity[:, 2:-2], axis=1))
+    X = 2.0 / (1.0 + np.sqrt(1.0 + 8.0 * _SMOOTHED_DENSITIES / m * _gamma(x, m, beta)))
+    energy = np.gradient(np.log(X) - 0.5 * X, beta, axis=-1)
+    heat_capacity = -(beta**2) * np.gradient(energy, beta, axis=-1) / m
+    return np.ravel(np.diff(heat_capacity[..., 2:-2]))
 
 
 def _runaway(x: Array) -> Array:
-    """Return a penalty that keeps c3 negative, so that the attraction dies out at high T*."""
-    c3 = _terms(x)[3] @ length_functions(np.geomspace(1.0, 100.0, 30))
-    return np.asarray(20.0 * np.maximum(c3 + 0.15, 0.0))
+    """Return a penalty that makes the attraction die out at high T*, at every chain length."""
+    c = _terms(x) @ length_functions(np.geomspace(1.0, 100.0, 30))
+    exponents = _attraction(c, 1.0 / np.geomspace(5.0, 100.0, 12)[:, None])
+    return np.ravel(np.maximum(exponents + 2.5, 0.0))
+
+
+def _attraction(c: Array, beta: Array) -> Array:
+    return np.asarray(c[0] + c[1] * beta + c[2] / beta + c[3] / beta**2)
