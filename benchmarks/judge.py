@@ -1,7 +1,7 @@
 """Judge an equilibrium without the solvers that found it.
 
-Fugacities come from the public ``mu_res``. Stability comes from a random search that uses no
-derivative and no estimate of K: it shares only the evaluation of one phase with the package.
+Fugacities come from the public ``mu_res``. Stability comes from a blind search from some thirty
+starts, which shares only the evaluation of one phase with the package.
 """
 
 import math
@@ -9,43 +9,42 @@ from itertools import pairwise
 
 import numba
 import numpy as np
-from scipy.optimize import linprog
 
 import dualchain_thermo as dc
 from dualchain_thermo.equilibrium.density import STABLE
 from dualchain_thermo.equilibrium.phase import conditions, solve_phase
 
 R = 8.31446261815324
-_TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
 
 @numba.njit
-def _search(table, T, P, plane, starts, seed):
+def _search(table, T, P, plane, starts, noise):
     """Return the least tangent-plane distance from each start, and where it was found."""
-    np.random.seed(seed)  # noqa: NPY002 - numba's own generator
     at, n = conditions(table, T, P), len(plane)
-    ln_phis, w, trial = np.empty(n), np.empty(n), np.empty(n)
+    ln_phis, w, pull = np.empty(n), np.empty(n), np.zeros(n)
     best, found = np.full(len(starts), np.inf), starts.copy()
     for k in range(len(starts)):
-        reach = 1.0
-        for step in range(40 + 12 * n):
-            spread = reach * 10.0 ** (-2.0 * np.random.random()) if step else 0.0  # noqa: NPY002
+        length = 0.5
+        for step in range(len(noise)):
+            for i in range(n):  # every fourth move is at random, and the others downhill
+                move = (
+                    noise[step, (i + k) % n] if step % 4 == 3 else length * pull[i] * min(step, 1)
+                )
+                w[i] = found[k, i] * math.exp(min(max(move, -30.0), 30.0)) + 1e-200
+            total = w.sum()
             for i in range(n):
-                trial[i] = found[k, i] * math.exp(spread * np.random.normal()) + 1e-200  # noqa: NPY002
-            total = trial.sum()
-            for i in range(n):
-                w[i] = trial[i] / total
-            if math.isnan(solve_phase(at, w, STABLE, ln_phis)):
-                continue
-            distance = 0.0
-            for i in range(n):
-                distance += w[i] * (math.log(w[i]) + ln_phis[i] - plane[i])
-            if distance < best[k]:
-                best[k], reach = distance, min(3.0 * spread, 3.0) if step else 1.0
+                w[i] /= total
+            distance = math.inf
+            if not math.isnan(solve_phase(at, w, STABLE, ln_phis)):
+                distance = 0.0
                 for i in range(n):
-                    found[k, i] = w[i]
-            else:
-                reach *= 0.97
+                    distance += w[i] * (math.log(w[i]) + ln_phis[i] - plane[i])
+            if step % 4 != 3:
+                length *= 1.6 if distance < best[k] else 0.3
+            if distance < best[k]:
+                best[k] = distance
+                for i in range(n):
+                    found[k, i], pull[i] = w[i], distance + plane[i] - math.log(w[i]) - ln_phis[i]
     return best, found
 
 
@@ -60,10 +59,15 @@ def lowest_distances(eos, T, P, plane, phases, rng):
     phases = np.array([xs[phases[0] > 0] for xs in phases])
     n = len(plane)
     ideal = np.exp(plane - plane.max())
-    near = [xs * np.exp(s * rng.normal(size=n)) for xs in phases for s in (0.05, 0.5)]
-    corners = np.eye(n)[rng.permutation(n)[:6]] + 0.02 * phases[0]
-    starts = np.vstack([*near, ideal, corners, rng.dirichlet(np.full(n, 0.5), 4)])
-    return _search(mixture.model.table, T, P, plane - math.log(P), starts, rng.integers(2**31))
+    # Powers of the fugacity coefficients tilt a phase towards light or heavy.
+    tilts = [(ideal / phases[0] + 1e-30) ** power for power in (-1, -0.3, -0.1, 0.1, 0.3, 1)]
+    near = [xs * factor for xs in phases for factor in (*tilts, np.exp(0.1 * rng.normal(size=n)))]
+    corners = [
+        w * c + (1 - w) * phases[0] for c in np.eye(n)[rng.permutation(n)[:5]] for w in (0.1, 0.99)
+    ]
+    starts = np.vstack([*near, *corners, rng.dirichlet(np.full(n, 0.5), 4)])
+    noise = rng.normal(size=(60, n)) * 10 ** rng.uniform(-3, 0.3, (60, 1))
+    return _search(mixture.model.table, T, P, plane - math.log(P), starts, noise)
 
 
 def faults(eos, zs, state, rng):
@@ -85,44 +89,82 @@ def faults(eos, zs, state, rng):
     return [name for name, passed in checks.items() if not passed]
 
 
-def hull_phases(eos, zs, T, P, rng):
-    """Return the phases of least total Gibbs energy, by linear programming over trial phases."""
-    present = zs > 0
-    rho = eos.density(T, P, zs)
-    plane = ln_fugacities(eos, T, rho, zs)
-    points, energies, used = [zs[present]], [zs[present] @ plane], [zs]
-    for _ in range(150):
-        distances, found = lowest_distances(eos, T, P, plane, used[:4], rng)
-        if distances.min() > -1e-8 and len(points) > 1:
+def _amounts(zs, volatilities, betas):
+    """Minimise Michelsen's Q over the amounts of the phases, none negative."""
+
+    def Q(betas):
+        return betas.sum() - zs @ np.log(betas @ volatilities)
+
+    for _ in range(50):
+        shares = volatilities / (betas @ volatilities)
+        gradient = 1 - shares @ zs
+        free = (betas > 0) | (gradient < 0)
+        if np.abs(gradient[free]).max() < 1e-13:
             break
-        valid = np.isfinite(distances)
-        points += list(found[valid])
-        energies += list(distances[valid] + found[valid] @ plane)
-        best = linprog(energies, A_eq=np.transpose(points), b_eq=zs[present], options=_TIGHT)
-        plane, used = best.eqlin.marginals, []
-        for k in np.argsort(-best.x)[: np.count_nonzero(best.x > 1e-12)]:
-            xs = np.zeros(len(zs))
-            xs[present] = points[k]
-            used.append(xs)
-    distinct = []
-    for xs in used:
-        if all(np.abs(xs - other).sum() > 0.01 for other in distinct):
-            distinct.append(xs)
-    return distinct
+        hessian = (shares[free] * zs) @ shares[free].T
+        step = -np.linalg.solve(hessian + 1e-13 * np.diag(np.diag(hessian)), gradient[free])
+        length = min([1.0, *(-b / s for b, s in zip(betas[free], step, strict=True) if s < 0 < b)])
+        for _ in range(60):
+            new = betas.copy()
+            new[free] += length * step
+            new[new < 1e-14 * betas] = 0
+            if new.any() and Q(new) <= Q(betas) + 1e-14:
+                betas = new
+                break
+            length /= 2
+    return betas, shares * zs
+
+
+def count_phases(eos, zs, T, P, rng):
+    """Return the number of phases, by substitution on any number; 0 if one leaves the range."""
+    present = zs > 0
+    phases, betas = [zs], np.ones(1)
+
+    def widen(xs):
+        full = np.zeros(len(zs))
+        full[present] = xs / xs.sum()
+        return full
+
+    def ln_f(xs):
+        return ln_fugacities(eos, T, eos.density(T, P, xs), xs)
+
+    for _ in range(6):
+        distances, found = lowest_distances(eos, T, P, ln_f(phases[0]), phases, rng)
+        if distances.min() > -1e-9:
+            break
+        phases, betas = [*phases, widen(found[distances.argmin()])], np.append(betas, 0.0)
+        for _ in range(3000):
+            if any(outside(eos, xs, T, P) for xs in phases):
+                return 0
+            volatilities = np.array([xs[present] * np.exp(-ln_f(xs)) for xs in phases])
+            betas, new = _amounts(zs[present], volatilities, betas)
+            old, phases = phases, [widen(xs) for xs in new]
+            if np.abs(np.subtract(old, phases)).max() < 1e-9:
+                break
+        kept = [k for k in np.argsort(-betas) if betas[k] > 0]
+        phases, betas = [phases[k] for k in kept], betas[kept]
+    return sum(
+        all(np.abs(xs - ys).max() > 1e-4 for ys in phases[:k]) for k, xs in enumerate(phases)
+    )
+
+
+def outside(eos, xs, T, P):
+    """Tell whether a phase is outside the model's valid range."""
+    try:
+        eos.density(T, P, xs)
+    except dc.OutOfRangeError:
+        return True
+    return False
 
 
 def explains_flash_error(eos, zs, T, P, error, rng):
-    """Tell whether an independent search bears the error out."""
-    if not eos.T_range(zs)[0] <= T <= eos.T_range(zs)[1]:
+    """Tell whether an independent calculation bears the error out."""
+    if outside(eos, zs, T, P):
         return isinstance(error, dc.OutOfRangeError)
-    phases, incipient = hull_phases(eos, zs, T, P, rng), np.zeros(len(zs))
-    plane = ln_fugacities(eos, T, eos.density(T, P, zs), zs)
-    distances, found = lowest_distances(eos, T, P, plane, [zs], rng)
-    incipient[zs > 0] = found[distances.argmin()]  # the hull misses a phase of tiny amount
-    at_limit = any(eos.T_range(xs)[0] > 0.99 * T for xs in [*phases, incipient])
-    if isinstance(error, dc.OutOfRangeError):
-        return at_limit
-    return isinstance(error, dc.ThreePhaseError) and (len(phases) > 2 or at_limit)
+    count = count_phases(eos, zs, T, P, rng)
+    if isinstance(error, dc.ThreePhaseError):
+        return count not in (1, 2)
+    return isinstance(error, dc.OutOfRangeError) and count == 0
 
 
 def explains_absence(eos, zs, VF, given, error):

@@ -13,7 +13,7 @@ from dualchain_thermo.equilibrium.critical import CriticalPoint, pure_critical_p
 from dualchain_thermo.equilibrium.density import LIQUID, STABLE, VAPOR, density
 from dualchain_thermo.equilibrium.envelope import PhaseEnvelope, phase_envelope
 from dualchain_thermo.equilibrium.mixture import Mixture
-from dualchain_thermo.equilibrium.mixture_critical import mixture_critical_point
+from dualchain_thermo.equilibrium.mixture_critical import critical_point
 from dualchain_thermo.equilibrium.results import Equilibrium
 from dualchain_thermo.equilibrium.saturation import Saturation
 from dualchain_thermo.equilibrium.spinodal import Spinodal, spinodal
@@ -158,8 +158,7 @@ class DualChainEOS:
         For a mixture it is the stable one of least density. ``NoSolutionError`` says if there
         is none, as for a light gas with a little of a very heavy component.
         """
-        mixture, x = self._mixture.present(self._model.composition(zs))
-        return mixture.pure.critical if len(x) == 1 else mixture_critical_point(mixture, x)
+        return critical_point(*self._mixture.present(self._model.composition(zs)))
 
     def saturation(self, T: ArrayLike | None = None, P: ArrayLike | None = None) -> Saturation:
         """Return the coexisting liquid and vapour of a pure fluid. No guess is needed.

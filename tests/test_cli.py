@@ -181,13 +181,6 @@ def test_an_error_is_one_line_of_advice(run, line, status, advice):
     assert advice in message
 
 
-def test_a_failure_inside_thermo_is_one_line(run, monkeypatch):
-    monkeypatch.setattr("thermo.FlashVL.flash_TPV", lambda *_, **__: 1 / 0)
-    status, _, (message,) = run(f"state {BINARY} -T 400 -P 2e6")
-    assert status == 1
-    assert "--phase" in message
-
-
 def test_a_correlation_far_out_of_range_gives_no_number():
     phase = SimpleNamespace(mu=lambda: 1j, k=lambda: math.inf, Z=lambda: 1.0)
     assert evaluate(phase, ["mu", "k", "Z"], ["a"]) == {"mu": None, "k": None, "Z": 1.0}

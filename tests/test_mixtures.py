@@ -57,7 +57,10 @@ def test_critical_point_meets_teqps_conditions_and_the_envelope(peer):
     T, _, rho = point = SOFT.critical_point(zs)
     second, third = peer.get_criticality_conditions(T, rho * zs)
     assert (second * rho / (R * T), third * rho**2 / (R * T)) == pytest.approx((0, 0), abs=1e-8)
-    assert SOFT.phase_envelope(zs).critical_point == pytest.approx(point, rel=1e-6)
+    envelope = SOFT.phase_envelope(zs)
+    (k,) = np.flatnonzero(np.diff(envelope.VF))
+    assert envelope.T[k + 1] < T < envelope.T[k] < T + 1
+    assert envelope.critical_point == point
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -130,7 +133,7 @@ def test_cricondenbar_and_cricondentherm_bound_the_two_phase_region():
 def test_the_envelope_of_a_pure_fluid_is_its_saturation_curve():
     eos = dc.DualChainEOS([HEAVY])
     envelope = eos.phase_envelope()
-    assert envelope.critical_point == pytest.approx(eos.critical_point(), rel=1e-6)
+    assert envelope.cricondenbar[:2] == pytest.approx(eos.critical_point()[:2], rel=1e-6)
     assert envelope.P[:10] == pytest.approx(eos.saturation(T=envelope.T[:10]).P, rel=1e-9)
 
 

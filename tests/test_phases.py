@@ -59,9 +59,14 @@ def phase(request, eos):
     return cls(eos, capacities(3), *formation, T=T, P=P, zs=ZS)
 
 
+def stock_flasher(IDs, kijs=None):
+    ours = dc.flasher(IDs, kijs=kijs)
+    return thermo.FlashVL(ours.constants, ours.correlations, gas=ours.gas, liquid=ours.liquid)
+
+
 @pytest.fixture(scope="module")
 def mixture():
-    return dc.flasher(IDS, kijs=KIJS)
+    return stock_flasher(IDS, KIJS)
 
 
 def differentiate(f, x, h):
@@ -339,7 +344,7 @@ def test_stock_flash_warns_of_its_answer_alone(mixture):
 
 @pytest.mark.compiled
 def test_stock_flash_survives_trial_phases_out_of_range():
-    flasher = dc.flasher(["methane", "dodecane"])
+    flasher = stock_flasher(["methane", "dodecane"])
     T = 0.97 * flasher.gas.eos.T_range([0.0, 1.0])[0]
     state = flasher.flash(T=T, P=2e7, zs=[1.0 - 1e-9, 1e-9])
     assert state.rho() == close(DualChainEOS.from_IDs(["methane"]).density(T, 2e7), 1e-7)

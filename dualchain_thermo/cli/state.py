@@ -96,7 +96,7 @@ class _Feed:
         # This refuses a bad T, P or zs by name, before thermo's flasher meets it.
         rho = eos.density(T, P, self.zs, phase=self.root)
         if eos.N > 1 and self.root is None:
-            state = self._flash(T, P)
+            state = self.model.flasher.flash(T=T, P=P, zs=self.zs)
             return [
                 ("vapor" if phase is state.gas else "liquid", float(beta), phase)
                 for phase, beta in zip(state.phases, state.betas, strict=True)
@@ -109,18 +109,6 @@ class _Feed:
             phase.constants = self.model.flasher.constants
             phase.correlations = self.model.flasher.correlations
         return [(kind, 1.0, phase)]
-
-    def _flash(self, T: float, P: float) -> Any:
-        flasher = self.model.flasher
-        try:
-            return flasher.flash(T=T, P=P, zs=self.zs)
-        except dc.DualChainError:
-            raise
-        except Exception as error:  # the errors of thermo's solvers have no narrower base
-            raise dc.ConvergenceError(
-                f"the flash at T = {T:g} K and P = {P:g} Pa failed ({error}); "
-                "--phase gives a single phase without it"
-            ) from error
 
     def _kind(self, phase: Any) -> str:
         if self.model.eos.N > 1:

@@ -19,6 +19,7 @@ from dualchain_thermo.equilibrium.mixture import (
     two_phase_state,
     with_absent,
 )
+from dualchain_thermo.equilibrium.phase import DISTINCT
 from dualchain_thermo.equilibrium.results import Equilibrium
 from dualchain_thermo.equilibrium.two_phase import (
     BETA,
@@ -37,7 +38,6 @@ from dualchain_thermo.errors import (
 )
 
 _HOLD = {True: np.array([BETA, LN_T, SHARE]), False: np.array([BETA, LN_P, SHARE])}
-_DISTINCT = 1e-7  # the least contrast, in ln K or ln ρ, at which two phases count as two
 
 
 def at_fraction(
@@ -100,7 +100,7 @@ def _thorough(
     found, unstable = [], []
     for X in starts:
         polished = _polish(mixture, feed, X, given_T)
-        if polished and np.abs(X[:LN_RHO]).max() > _DISTINCT:
+        if polished and np.abs(X[:LN_RHO]).max() > DISTINCT:
             phases, normal = polished
             state = two_phase_state(X, phases)
             if _has_fraction(state, VF) and mixture.is_stable(state.T, state.P, phases):

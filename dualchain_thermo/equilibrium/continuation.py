@@ -22,8 +22,8 @@ from dualchain_thermo.equilibrium.two_phase import (
 from dualchain_thermo.model.constants import R
 
 # The contrast between the phases is (ln K, ln of the density ratio), and is zero at a critical
-# point, where the equations are singular. A curve leaps that point from this contrast.
-_LEAP = 0.02
+# point, where the equations are singular. A curve leaps that point from a contrast between these.
+_LEAST_CONTRAST, _LEAP = 0.008, 0.02
 _SHORTEST_STEP, _MOST_NODES = 1e-4, 3000
 
 Condition: TypeAlias = Callable[[Array, Array], float]  # a function of X and the tangent
@@ -40,6 +40,13 @@ class Node(NamedTuple):
     def contrast(self) -> Array:
         """How the phases differ."""
         return self.X[:LN_RHO]
+
+    @property
+    def lead(self) -> tuple[int, float]:
+        """The index and size of the largest contrast. A trace's ln K counts for little."""
+        weights = np.sqrt(np.abs(self.phases[:, :RHO]).max(axis=0))
+        sizes = np.abs(self.contrast) * np.append(weights, 1.0)
+        return int(sizes.argmax()), float(sizes.max())
 
 
 @dataclass(frozen=True)
@@ -63,7 +70,7 @@ class Curve:
         """Return the nodes from ``start`` until ``stop(previous, new)`` or the model's limit."""
         nodes, length = [start], 0.3
         while length > _SHORTEST_STEP and len(nodes) < _MOST_NODES:
-            new = self._step(nodes[-1], length)
+            new = self._step(nodes, length)
             if new is None:
                 length *= 0.4
                 continue
@@ -73,34 +80,44 @@ class Curve:
                 break
         return nodes
 
-    def _step(self, node: Node, length: float) -> Node | None:
-        X, tangent, scales = node.X, node.tangent, _scales(node.X)
-        index, lead = int(np.abs(tangent / scales).argmax()), int(np.abs(node.contrast).argmax())
-        size, approach = abs(X[lead]), -tangent[lead] * np.sign(X[lead])
-        if size - length * approach < 1.5 * _LEAP and approach > 0.0:
-            # Stop short of the critical point, and then leap to the mirror image.
-            index = lead
-            if size > 1.01 * _LEAP:
-                length = (size - _LEAP) / approach
-            else:
-                length = (
-                    2.0 * size / approach
-                    if length * approach > 0.5 * size
-                    else min(length, 0.5 * size / approach)
-                )
+    def _step(self, nodes: list[Node], length: float) -> Node | None:
+        X, tangent, _ = node = nodes[-1]
+        index = int(np.abs(tangent / _scales(X)).argmax())
+        lead, size = node.lead
+        approach = -tangent[lead] / X[lead] * size
+        gap = min(max(0.5 * length * approach, _LEAST_CONTRAST), _LEAP)
+        if approach > 0.0 and size - length * approach < 0.9 * gap:
+            if size <= 1.1 * gap:
+                return self._leap(nodes, lead)
+            index, length = lead, (size - gap) / approach
         if tangent[SHARE]:  # land on a pure component exactly
-            room = (float(tangent[SHARE] > 0.0) - X[SHARE]) / tangent[SHARE]
-            if room <= length:
-                index, length = SHARE, room
-        guess = X + length * tangent
-        if index == SHARE and abs(guess[SHARE] - round(guess[SHARE])) < 1e-14:
-            guess[SHARE] = round(guess[SHARE])
-        new = self.solve(guess, index, tangent)
-        if new is None or np.abs((new.X - guess) / scales).max() > 0.3 * length + 1e-6:
+            end = float(tangent[SHARE] > 0.0)
+            if (room := (end - X[SHARE]) / tangent[SHARE]) <= length:
+                guess = X + room * tangent
+                guess[SHARE] = end
+                return self._correct(node, guess, SHARE, room)
+        return self._correct(node, X + length * tangent, index, length)
+
+    def _leap(self, nodes: list[Node], lead: int) -> Node | None:
+        """Step over a critical point, to the mirror image of the last node."""
+        X, tangent, _ = last = nodes[-1]
+        length = -2.0 * X[lead] / tangent[lead]
+        guesses = [X + length * tangent]
+        for node in nodes[-2::-1]:  # a long leap needs the curve's bend, from a node well back
+            if node.X[lead] / X[lead] > 2.0 and node.tangent[lead] * tangent[lead] > 0.0:
+                t = (node.X[lead] + X[lead]) / (node.X[lead] - X[lead])
+                guesses.append(_interpolate(node, last, lead, t)[0])
+                break
+        return next(filter(None, (self._correct(last, g, lead, length) for g in guesses)), None)
+
+    def _correct(self, node: Node, guess: Array, index: int, length: float) -> Node | None:
+        """Solve from a guess, and return the result if it goes on smoothly from the node."""
+        new, scales = self.solve(guess, index, node.tangent), _scales(node.X)
+        if new is None or not 0.0 <= new.X[SHARE] <= 1.0 or new.lead[1] < 0.5 * _LEAST_CONTRAST:
             return None
-        if np.abs((new.tangent - tangent) / scales).max() > 0.5 or not 0 <= new.X[SHARE] <= 1:
-            return None
-        return new
+        drift = np.abs((new.X - guess) / scales).max()
+        turn = np.abs((new.tangent - node.tangent) / scales).max()
+        return new if drift < 0.3 * length + 1e-6 and turn < 0.5 * max(length, 1.0) else None
 
     def crossings(self, nodes: list[Node], index: int, value: float) -> Iterator[Node]:
         """Yield each point of a traced curve at which ``X[index]`` has the value."""
@@ -126,9 +143,8 @@ class Curve:
         """Return the point between two neighbouring nodes at which f is zero."""
         from scipy.optimize import brentq
 
-        near_critical = max(np.abs(a.contrast).max(), np.abs(b.contrast).max()) < 1.1 * _LEAP
-        candidates = (b.X - a.X)[: LN_RHO if near_critical else None]
-        index = int(np.abs(candidates / _scales(a.X)[: len(candidates)]).argmax())
+        near_critical = max(a.lead[1], b.lead[1]) < 1.2 * _LEAP
+        index = int(np.abs((b.X - a.X) / _scales(a.X)).argmax())
 
         def at(t: float) -> Node:
             if t in (0.0, 1.0):
@@ -144,7 +160,7 @@ class Curve:
         """Return the critical point between two neighbouring nodes, if the curve leaps one."""
         if a.contrast @ b.contrast >= 0.0:
             return None
-        lead = int(np.abs(a.contrast).argmax())
+        lead = a.lead[0]
         X, tangent, _ = self._between(a, b, lambda X, _: X[lead])
         X[:LN_RHO] = 0.0
         return self._node(X, tangent)

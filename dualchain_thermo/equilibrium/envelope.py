@@ -1,7 +1,7 @@
 """The phase envelope of a feed."""
 
 import math
-from itertools import pairwise
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +12,10 @@ from dualchain_thermo.equilibrium.continuation import Node
 from dualchain_thermo.equilibrium.critical import CriticalPoint
 from dualchain_thermo.equilibrium.lines import lines
 from dualchain_thermo.equilibrium.mixture import Mixture, two_phase_state, with_absent
+from dualchain_thermo.equilibrium.mixture_critical import critical_point
 from dualchain_thermo.equilibrium.results import Equilibrium
-from dualchain_thermo.equilibrium.two_phase import LN_P, LN_RHO, LN_T, T_STAR
-from dualchain_thermo.errors import OutOfRangeError
+from dualchain_thermo.equilibrium.two_phase import LN_P, LN_T, T_STAR
+from dualchain_thermo.errors import NoSolutionError, OutOfRangeError
 from dualchain_thermo.theory.validity import T_STAR_FITTED
 
 
@@ -36,7 +37,7 @@ class PhaseEnvelope(NamedTuple):
     piece : ndarray of int
         Counts up where the envelope breaks off and goes on elsewhere.
     critical_point : CriticalPoint or None
-        None if the envelope has no stable one.
+        None if the feed has no stable one.
     cricondenbar, cricondentherm : Equilibrium or None
         The points of highest pressure and temperature. None if the envelope is open that way.
     """
@@ -87,15 +88,10 @@ def phase_envelope(full: Mixture, feed: Array, P_min: float) -> PhaseEnvelope:
         return not inside(new) and bool(new.X[LN_P] < old.X[LN_P] or new.X[LN_T] < old.X[LN_T])
 
     points: list[Point] = []
-    critical: list[CriticalPoint] = []
     piece = -1
     for curve, traced in lines(mixture, zs, 1.0, leaves):
         nodes = curve.with_extremes(curve.with_extremes(traced, LN_T), LN_P)
         nodes = curve.with_roots(nodes, lambda X, _: X[LN_P] - math.log(P_min))
-        for a, b in pairwise(traced):
-            centre = curve.critical_point(a, b)
-            if centre and inside(centre) and judge(mixture, a, 0).stable:
-                critical.append(CriticalPoint(*np.exp(centre.X[[LN_T, LN_P, LN_RHO]]).tolist()))
         was_inside = False
         for node in nodes[::-1] if points else nodes:
             if inside(node):
@@ -108,9 +104,12 @@ def phase_envelope(full: Mixture, feed: Array, P_min: float) -> PhaseEnvelope:
             f"this feed of {full.model} has no dew or bubble point above P_min = {P_min:g} Pa "
             f"and T* = {T_STAR_FITTED[0]:g}"
         )
+    critical = None
+    with suppress(NoSolutionError):
+        critical = critical_point(mixture, zs)
     return PhaseEnvelope(
         **columns(points),  # type: ignore[arg-type]
-        critical_point=max(critical, default=None),
+        critical_point=critical,
         cricondenbar=_summit(points, "P"),
         cricondentherm=_summit(points, "T"),
     )

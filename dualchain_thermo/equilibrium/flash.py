@@ -12,6 +12,7 @@ from dualchain_thermo._jit import Array, inline, kernel, routine
 from dualchain_thermo.equilibrium.density import STABLE
 from dualchain_thermo.equilibrium.linear import descent_step
 from dualchain_thermo.equilibrium.phase import (
+    DISTINCT,
     LN_TINY,
     ROUNDING_FLOOR,
     TOLERANCE,
@@ -176,7 +177,10 @@ def _converge(at: Conditions, zs: Array, s: Array, G: float) -> tuple[float, int
         for i in range(n):
             s[_PREVIOUS, i] = s[_U, i]
         if size < TOLERANCE or 0.5 * previous < size < ROUNDING_FLOOR:
-            return G, TWO_PHASES
+            apart = abs(s[0, n] / s[1, n] - 1.0)
+            for i in range(n):
+                apart = max(apart, abs(s[0, i] - s[1, i]))
+            return G, TWO_PHASES if apart > DISTINCT else FAILED
         rate, previous, new = size / previous, size, math.nan
         if iteration == 2 and rate < 0.9:  # sum the geometric series of the steps to come
             for i in range(n):

@@ -97,7 +97,8 @@ def scan(mixture: Mixture, zs: Array, VF: float, given_T: bool, value: float) ->
         if depth < 16:
             middle = (0.5 * (a + b), flash(0.5 * (a + b)))
             pending += [((a, low), middle, depth + 1), (middle, (b, high), depth + 1)]
-            continue
+        # Next to a critical point VF leaps, and Newton's method needs several tries.
+        near = 0.5 if 1 in (side(low), side(high)) and depth > 9 else 0.02 * (depth == 16)
         for state in (low, high):
-            if state and state.phases == 2 and abs(state.VF - VF) < 0.02:
+            if state and state.phases == 2 and abs(state.VF - VF) < near:
                 yield two_phase_vector(mixture.model, state._replace(VF=VF))

@@ -56,8 +56,10 @@ class _Spinodal:
         return residual - float(np.sum(null**3 / self.root)), null
 
 
-def mixture_critical_point(mixture: Mixture, zs: Array) -> CriticalPoint:
+def critical_point(mixture: Mixture, zs: Array) -> CriticalPoint:
     """Return the stable critical point of least density, which is the vapour-liquid one."""
+    if len(zs) == 1:
+        return mixture.pure.critical
     from scipy.optimize import brentq
 
     table = mixture.model.table

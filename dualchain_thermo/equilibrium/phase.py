@@ -16,6 +16,7 @@ from dualchain_thermo.theory.validity import T_STAR_MAX, T_STAR_MIN
 LN_TINY = -300.0  # logarithms of mole fractions and of K stay within this, so that exp is safe
 # Equations in ln f are solved to the first. A cold liquid's rounding can hold them at the second.
 TOLERANCE, ROUNDING_FLOOR = 1e-11, 2e-10
+DISTINCT = 2e-7  # the least difference, in density or composition, between two phases
 
 # A fluid whose ∂P/∂ρ is this many times an ideal gas's is a liquid; one below this ρ* is a gas.
 _STIFF, _THIN = 5.0, 0.1

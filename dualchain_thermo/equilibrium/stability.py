@@ -87,7 +87,8 @@ def _nears_known_phase(known: Array, s: Array, distance: float, r: float) -> boo
             for i in range(n):
                 rise += (s[_W, i] - known[k, i]) * s[_GRADIENT, i]
                 apart += (s[_W, i] - known[k, i]) ** 2 / (s[_W, i] + known[k, i])
-            if apart < 1e-12 or (apart < 0.02 and abs(2.0 * distance - rise) < 0.1 * rise):
+            same = apart < 1e-9 and abs(r - known[k, n]) < 1e-4 * r
+            if same or (apart < 0.02 and abs(2.0 * distance - rise) < 0.1 * rise):
                 return True
     return False
 

@@ -1,25 +1,30 @@
-"""A ready-made flasher from the names of its components."""
+"""A ready-made flasher from the names of its components, or from a model."""
 
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
-from thermo import ChemicalConstantsPackage, FlashVL
+from thermo import ChemicalConstantsPackage
 from thermo.flash import Flash
 
 from dualchain_thermo.eos import DualChainEOS
+from dualchain_thermo.errors import InputError, UnknownFluidError
+from dualchain_thermo.host.mixture import MixtureFlash
 from dualchain_thermo.host.phases import DualChainGas, DualChainLiquid
 from dualchain_thermo.host.pure import PureFlash
 
 
-def flasher(IDs: Sequence[str], variant: str = "screened", kijs: ArrayLike | None = None) -> Flash:
+def flasher(
+    IDs: Sequence[str] | DualChainEOS, variant: str | None = None, kijs: ArrayLike | None = None
+) -> Flash:
     """Return a thermo flasher on the dual-chain model, ready to use.
 
     Parameters
     ----------
-    IDs : sequence of str
-        Names, CAS numbers or formulas of the components.
-    variant : {"screened", "dual", "single"}
-        The variant of the model.
+    IDs : sequence of str, or DualChainEOS
+        Names, CAS numbers or formulas of the components. Or a model with your own parameters,
+        each of whose components has a ``CAS`` number; it brings its own variant and ``kijs``.
+    variant : {"screened", "dual", "single"}, optional
+        The variant of the model, by default "screened".
     kijs : array_like, optional
         The symmetric matrix of binary interaction parameters.
 
@@ -34,10 +39,23 @@ def flasher(IDs: Sequence[str], variant: str = "screened", kijs: ArrayLike | Non
     >>> flasher(["hexane"]).flash(P=101325.0, VF=0.5).phase
     'VL'
     """
-    eos = DualChainEOS.from_IDs(IDs, variant=variant, kijs=kijs)
-    constants, correlations = ChemicalConstantsPackage.from_IDs([c.CAS for c in eos.components])
+    if not isinstance(IDs, DualChainEOS):
+        eos = DualChainEOS.from_IDs(IDs, kijs, "screened" if variant is None else variant)
+    elif variant is None and kijs is None:
+        eos = IDs
+    else:
+        raise InputError("a DualChainEOS has its own variant and kijs: give them to it instead")
+    for component in eos.components:
+        if not component.CAS:
+            raise InputError(
+                f"{component!r} needs a CAS number, by which thermo finds its heat capacity"
+            )
+    try:
+        constants, correlations = ChemicalConstantsPackage.from_IDs([c.CAS for c in eos.components])
+    except ValueError as error:
+        raise UnknownFluidError(f"thermo has no data for a component: {error}") from error
     ideal = (correlations.HeatCapacityGases, constants.Hfgs, constants.Gfgs, constants.Sfgs)
     gas, liquid = DualChainGas(eos, *ideal), DualChainLiquid(eos, *ideal)
     if eos.N == 1:
         return PureFlash(constants, correlations, gas=gas, liquids=[liquid], solids=[])
-    return FlashVL(constants, correlations, gas=gas, liquid=liquid)
+    return MixtureFlash(constants, correlations, gas=gas, liquid=liquid)

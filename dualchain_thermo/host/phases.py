@@ -13,6 +13,7 @@ from dualchain_thermo._jit import Array
 from dualchain_thermo.eos import DualChainEOS
 from dualchain_thermo.equilibrium.critical import pure_critical_point
 from dualchain_thermo.equilibrium.density import LIQUID, STABLE, VAPOR, density
+from dualchain_thermo.equilibrium.phase import liquid_like
 from dualchain_thermo.errors import InputError, NoSolutionError, OutOfRangeError
 from dualchain_thermo.host.nesting import flash_depth
 from dualchain_thermo.host.residual import ResidualPhase, Values
@@ -20,11 +21,11 @@ from dualchain_thermo.host.roots import rising_root
 from dualchain_thermo.host.storage import StoredPhase, register
 from dualchain_thermo.model.checks import positive
 from dualchain_thermo.model.constants import R
+from dualchain_thermo.model.mixing import scales
+from dualchain_thermo.theory.validity import max_density
 
 # thermo's threshold: an ideal gas, whose parameter is 1 but for rounding, is a gas.
 _LIQUID_PIP = 1.00000000000001
-# A fluid whose dP/drho is this many times an ideal gas's is a liquid, whatever that parameter.
-_STIFF = 5.0
 
 
 def _with_capacities(method: Callable[[Any], Values]) -> Callable[[Any], Values]:
@@ -151,6 +152,11 @@ class DualChainPhase(StoredPhase, ResidualPhase):
         A01 = self._at(T, ideal, rho, zs, xs)._expand()[0][1]
         return self._at(T, ideal * (1.0 + A01), rho, zs, xs)
 
+    def _densest(self, T: float, xs: Array) -> float:
+        """Return the greatest valid density, mol/m³."""
+        epsilon, volume = scales(self._table, xs)
+        return max_density(T / epsilon) / volume
+
     def _on_branch(self, T: float, P: float, zs: Values, branch: float) -> Self:
         model, xs = self.eos._model, self._fractions(zs)
         T, P = positive("T", T, "K"), positive("P", P, "Pa")
@@ -255,15 +261,12 @@ class DualChainPhase(StoredPhase, ResidualPhase):
 
     # Gas or liquid
 
-    def _misread(self) -> bool:
-        """Whether this is a liquid that the parameter calls a gas: it has a pole at dV/dT = 0."""
-        self._expand()
-        return 1.0 + self._r > _STIFF and self.PIP() <= _LIQUID_PIP
-
     @property
     def force_phase(self) -> str | None:
         """``"g"`` or ``"l"`` to overrule thermo's identification of the phase, else ``None``."""
-        return self._force_phase or ("l" if self._misread() else None)
+        if self._force_phase or self.is_liquid == (self.PIP() > _LIQUID_PIP):
+            return self._force_phase
+        return self.phase
 
     @force_phase.setter
     def force_phase(self, label: str | None) -> None:
@@ -271,8 +274,8 @@ class DualChainPhase(StoredPhase, ResidualPhase):
 
     @property
     def is_liquid(self) -> bool:
-        """Whether the state is liquid-like, by the phase identification parameter."""
-        return self.PIP() > _LIQUID_PIP or self._misread()
+        """Whether the state is liquid-like, by the rule of the native flash."""
+        return liquid_like(self._expand(), self._rho * scales(self._table, self._xs)[1])
 
     @property
     def is_gas(self) -> bool:
@@ -292,22 +295,25 @@ class DualChainPhase(StoredPhase, ResidualPhase):
     @assigned_phase.setter
     def assigned_phase(self, label: str) -> None:
         # Every flasher passes through here, so this is where an answer meets the model's range.
-        if flash_depth() <= 1:
-            self.eos._model.check(self.T, self.eos._model.composition(self.zs))
+        model = self.eos._model
+        plain = model.T_low <= self.T <= model.T_high and abs(sum(self.zs) - 1.0) < 1e-12
+        if not plain and flash_depth() <= 1:
+            model.check(self.T, model.composition(self.zs))
         self._assigned_phase: str = label
 
     def _transport(self, gas: Any, liquid: Any) -> float | None:
         mixture = gas if getattr(self, "_assigned_phase", self.phase) == "g" else liquid
-        value: float | None = mixture.mixture_property(self.T, self.P, self.zs, self.ws())
-        return value
+        value = mixture.mixture_property(self.T, self.P, self.zs, self.ws())
+        # Far outside its range a correlation turns negative, and a mixing rule takes its root.
+        return float(value) if isinstance(value, float) and 0.0 < value < inf else None
 
     def mu(self) -> float | None:
-        """Return the viscosity (Pa s), from thermo's correlations."""
+        """Return the viscosity (Pa s) by thermo's correlations, or None."""
         source = self.correlations
         return self._transport(source.ViscosityGasMixture, source.ViscosityLiquidMixture)
 
     def k(self) -> float | None:
-        """Return the thermal conductivity (W/m/K), from thermo's correlations."""
+        """Return the thermal conductivity (W/m/K) by thermo's correlations, or None."""
         source = self.correlations
         return self._transport(
             source.ThermalConductivityGasMixture, source.ThermalConductivityLiquidMixture

@@ -1,38 +1,21 @@
 """The flasher for a pure fluid: thermo's interface over the model's own solvers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from scipy.optimize import newton
-from thermo.bulk import Bulk
 from thermo.flash import FlashPureVLS
-from thermo.flash.flash_utils import solution_to_criterion
 
-from dualchain_thermo.errors import (
-    ConvergenceError,
-    DualChainError,
-    InputError,
-    NoSolutionError,
-    OutOfRangeError,
-)
+from dualchain_thermo.errors import NoSolutionError, OutOfRangeError
 from dualchain_thermo.host import storage
-from dualchain_thermo.host.pure_states import PureStates, meets
-from dualchain_thermo.host.split import Split
+from dualchain_thermo.host.native import Answer, NativeFlash, choose
+from dualchain_thermo.host.pure_states import PureStates
+from dualchain_thermo.host.split import UNITS, Split, meets, quantity
 from dualchain_thermo.model.checks import finite, positive
-
-_UNITS = {"T": "K", "P": "Pa", "V": "m³/mol", "S": "J/mol/K", "VF": ""}
-_PAIRS = "two of T, P and V; one of them with H, S or U; or VF with T, P, H, S, U, G or A"
-
-# The gas, liquids, solids, phase fractions and convergence notes that `Flash.flash` expects.
-Answer = tuple[Any, list[Any], list[Any], list[float], dict[str, float]]
-
-
-def _quantity(name: str, value: float) -> str:
-    return f"{name} = {value:.9g} {_UNITS.get(name, 'J/mol')}".rstrip()
 
 
 def _answer(state: Split, error: float = 0.0) -> Answer:
+    """Return a state in the form that `Flash.flash` expects of a solver."""
     first = state.phases[0]
     notes = {"iterations": 0, "err": error}
     if len(state.phases) == 2:
@@ -40,58 +23,15 @@ def _answer(state: Split, error: float = 0.0) -> Answer:
     return (None, [first], [], [1.0], notes) if first.is_liquid else (first, [], [], [1.0], notes)
 
 
-def _choose(states: Iterable[Split], solution: Any, along: str, target: Any) -> Split | None:
-    """Return the first state, or the one that thermo's `solution` argument asks for."""
-    if solution is None and target is None:
-        return next(iter(states), None)
-    found = list(states)
-    if solution == "mid":
-        return found[len(found) // 2] if found else None
-    criterion = solution_to_criterion(solution, iter_var=along, solution_target=target)
-    return min(
-        found,
-        key=lambda s: criterion(Bulk(s.T, s.P, [1.0], list(s.phases), list(s.betas))),
-        default=None,
-    )
+class PureFlash(NativeFlash, FlashPureVLS):  # type: ignore[misc]
+    """A `FlashPureVLS` for one `DualChainGas` and one `DualChainLiquid` of the same model."""
 
-
-class PureFlash(FlashPureVLS):  # type: ignore[misc]
-    """A `FlashPureVLS` for one `DualChainGas` and one `DualChainLiquid` of the same model.
-
-    It needs no guess, so `hot_start` has no effect.
-    """
-
+    _pairs = "two of T, P and V; one of them with H, S or U; or VF with T, P, H, S, U, G or A"
     non_json_attributes = ("_states",)
 
     @cached_property
     def _states(self) -> PureStates:
         return PureStates(self.gas, self.liquid)
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} of {self.gas.eos!r}>"
-
-    def _custom_as_json(self, stored: dict[str, Any], cache: object) -> None:
-        stored["dualchain"] = {"version": storage.FORMAT_VERSION}
-
-    def _custom_from_json(self, _: object) -> None:
-        storage.check_version(self.__dict__.pop("dualchain").get("version"))
-
-    @classmethod
-    def from_json(cls, json_repr: dict[str, Any], cache: dict[str, Any] | None = None) -> Any:
-        """Return the flasher that `as_json` stored."""
-        return storage.load(json_repr, cache)
-
-    def flash(self, zs: Any = None, *args: Any, **specs: Any) -> Any:
-        """Return the `EquilibriumState` that meets two specifications; see `Flash.flash`."""
-        if zs is not None:
-            self.gas.eos._model.composition(zs)
-        try:
-            return super().flash(zs, *args, **specs)
-        except DualChainError:
-            raise
-        except ValueError as error:
-            hint = f". Give {_PAIRS}" if "unsupported" in str(error) else ""
-            raise InputError(f"{error}{hint}.") from error
 
     def Psat_guess(self, T: float) -> float:
         """Return the model's vapour pressure (Pa) at `T` (K)."""
@@ -142,35 +82,20 @@ class PureFlash(FlashPureVLS):  # type: ignore[misc]
         **_: Any,
     ) -> Answer:
         """Solve for T, P or V with H, S or U. Of several states, the default has the least P."""
-        fixed, states = positive(fixed_var, fixed_var_val, _UNITS[fixed_var]), self._states
+        fixed, states = positive(fixed_var, fixed_var_val, UNITS[fixed_var]), self._states
         finite(spec, spec_val)
         if spec_fun is not None:
             given = {fixed_var: fixed, "solution": solution, "solution_target": solution_target}
             spec_val = self._fixed_point(spec_fun, spec, spec_val, given)
         if fixed_var == "T":
             found = states.on_isotherm(fixed, spec, spec_val)
-            state = _choose(found, solution, iter_var, solution_target)
+            state = choose(found, solution, iter_var, solution_target, [1.0])
         elif fixed_var == "P":
             state = states.on_isobar(fixed, spec, spec_val)
         else:
             state = states.on_isochore(fixed, spec, spec_val)
         state = self._verified(state, fixed_var, fixed, spec, spec_val)
         return _answer(state, state.value(spec) - spec_val)
-
-    def _fixed_point(
-        self, spec_fun: Callable[[Any], float], spec: str, start: float, given: dict[str, Any]
-    ) -> float:
-        """Return the value of `spec` that `spec_fun` gives back for the state that has it."""
-        value, result = newton(
-            lambda x: x - spec_fun(self.flash(**given, **{spec: float(x)})),
-            float(start),
-            rtol=1e-12,
-            full_output=True,
-            disp=False,
-        )
-        if not result.converged:
-            raise ConvergenceError(f"No {spec} near {start:g} equals spec_fun of its state.")
-        return float(value)
 
     def flash_VF_HSGUA(
         self,
@@ -184,7 +109,7 @@ class PureFlash(FlashPureVLS):  # type: ignore[misc]
         finite("VF", fixed_var_val)
         finite(spec_var, spec_val)
         found = self._states.on_saturation_curve(fixed_var_val, spec_var, spec_val)
-        state = _choose(found, solution, "T", None)
+        state = choose(found, solution, "T", None, [1.0])
         state = self._verified(state, "VF", fixed_var_val, spec_var, spec_val)
         gas, liquid = state.phases
         return gas.T, gas.P, liquid, gas, 0, 0.0, state.value(spec_var) - spec_val, 0
@@ -194,7 +119,7 @@ class PureFlash(FlashPureVLS):  # type: ignore[misc]
     ) -> Split:
         if state is not None and meets(state, spec, value):
             return state
-        asked = f"{_quantity(spec, value)} at {_quantity(fixed_var, fixed)}"
+        asked = f"{quantity(spec, value)} at {quantity(fixed_var, fixed)}"
         states = self._states
         if state is None:
             searched = (
@@ -205,7 +130,7 @@ class PureFlash(FlashPureVLS):  # type: ignore[misc]
             raise NoSolutionError(f"No state has {asked}, {searched}.")
         raise OutOfRangeError(
             f"No state in the model's range, {states.T_min:.6g} to {states.T_max:.6g} K, has "
-            f"{asked}. The nearest has {_quantity(spec, state.value(spec))} at {state.T:.6g} K."
+            f"{asked}. The nearest has {quantity(spec, state.value(spec))} at {state.T:.6g} K."
         )
 
 

@@ -5,31 +5,19 @@ saturation curve. A property is named by thermo's letter: V, H, S, U, G or A.
 """
 
 from collections.abc import Iterator
-from math import exp, isnan, log
+from math import exp, log
 
 import numpy as np
 
-from dualchain_thermo.equilibrium import saturation
 from dualchain_thermo.equilibrium.density import LIQUID, STABLE, VAPOR, density
-from dualchain_thermo.errors import NoSolutionError, OutOfRangeError
+from dualchain_thermo.errors import OutOfRangeError
 from dualchain_thermo.host.phases import DualChainPhase
 from dualchain_thermo.host.roots import all_roots, rising_root
-from dualchain_thermo.host.split import Split
-from dualchain_thermo.model.mixing import scales
-from dualchain_thermo.theory.validity import max_density
+from dualchain_thermo.host.split import ROUNDING, Split, meets, require_departure
 
-# Relative to a property's scale: the rounding error of a state, and the error that an answer
-# may have.
-_ROUNDING = 1e-12
-_ACCURACY = 1e-9
 _COLD = 1.5  # in T/T_min: above every anomaly of the liquid, and below every critical point
 _THINNEST = 1e-100  # mol/m³
 _NEAREST_CRITICAL = 1e-8  # in 1 - T/Tc
-
-
-def meets(state: Split, name: str, value: float) -> bool:
-    """Return whether the state has the specified value."""
-    return abs(state.value(name) - value) <= _ACCURACY * state.scale(name)
 
 
 class PureStates:
@@ -40,8 +28,8 @@ class PureStates:
         self._model = gas.eos._model
         self._xs = np.ones(1)
         self.T_min, self.T_max = self._model.T_range(self._xs)
-        self._critical = gas.eos.critical_point()
-        self.Tc, self.Pc, self._rho_c = self._critical
+        self._fluid = gas.eos._mixture.pure
+        self.Tc, self.Pc, self._rho_c = self._fluid.critical
 
     def _phase(self, T: float, P: float, rho: float) -> DualChainPhase:
         model = self._liquid if rho > self._rho_c else self._gas
@@ -56,25 +44,17 @@ class PureStates:
 
     def saturated_at_T(self, T: float) -> Split:
         """Return the coexisting phases at `T`."""
-        if self.Tc >= T:
-            self._model.require(T, self._xs)
-            row = saturation.at_temperature(self._model.table, T, self.Tc, self._rho_c)
-            if row[1] > 0.0:
-                return self._pair(*row[:4])
-        raise saturation.temperature_error(self._model, self._critical, T)
+        return self._pair(*self._fluid.at_temperature(T)[:4])
 
     def saturated_at_P(self, P: float) -> Split:
         """Return the coexisting phases at `P`."""
-        row = saturation.at_pressure(self._model.table, P, *self._critical)
-        if isnan(row[0]):
-            raise saturation.pressure_error(self._model, self._critical, P)
-        return self._pair(*row[:4])
+        return self._pair(*self._fluid.at_pressure(P)[:4])
 
     def _dome_at_T(self, T: float) -> Split | None:
-        return self.saturated_at_T(T) if self.Tc * (1.0 - _ROUNDING) > T else None
+        return self.saturated_at_T(T) if self.Tc * (1.0 - ROUNDING) > T else None
 
     def _dome_at_P(self, P: float) -> Split | None:
-        if self.Pc * (1.0 - _ROUNDING) <= P:
+        if self.Pc * (1.0 - ROUNDING) <= P:
             return None
         try:
             return self.saturated_at_P(P)
@@ -94,14 +74,14 @@ class PureStates:
             return dome.with_VF(VF)
         phase = self._at_density(T, 1.0 / V)
         # A liquid's volume fixes its pressure only to about 1e-6 Pa, which may exceed Psat.
-        if VF < 0.0 and dome.P > phase.P > dome.P - _ROUNDING * phase.dP_drho() / V:
+        if VF < 0.0 and dome.P > phase.P > dome.P - ROUNDING * phase.dP_drho() / V:
             phase = self._phase(T, dome.P, 1.0 / V)
         return Split((phase,))
 
     @staticmethod
     def _inside(dome: Split, name: str, value: float) -> Split | None:
         state = dome.with_VF(min(max(dome.lever(name, value), 0.0), 1.0))
-        return state if abs(state.value(name) - value) <= _ROUNDING * state.scale(name) else None
+        return state if abs(state.value(name) - value) <= ROUNDING * state.scale(name) else None
 
     def _rising(self, T: float, error: float, slope: float) -> tuple[float, float]:
         """Keep a search off the coldest liquid, where the fits make Cp and dV/dT negative."""
@@ -156,13 +136,8 @@ class PureStates:
         """Yield the states at `T` that have `value`, in order of pressure."""
         dome = self._dome_at_T(T)
         inside = None if dome is None else self._inside(dome, name, value)
-        thinnest = Split((self._at_density(T, _THINNEST),))
-        slack = _ROUNDING * thinnest.scale(name)
-        if inside is None and name != "S" and abs(thinnest.value(name) - value) <= slack:
-            raise NoSolutionError(
-                f"{name} = {value:.9g} J/mol is the ideal gas's at T = {T:.6g} K, so it does not "
-                "fix the pressure. Specify P, V or S."
-            )
+        if inside is None:
+            require_departure(Split((self._at_density(T, _THINNEST),)), name, value)
 
         def excess(ln_rho: float) -> tuple[float, float, Split]:
             phase = self._at_density(T, exp(ln_rho))
@@ -177,8 +152,7 @@ class PureStates:
             yield from all_roots(excess, np.log(nodes).tolist(), 0.0)
         else:
             yield inside
-        epsilon, volume = scales(self._model.table, self._xs)
-        dense = np.linspace(log(liquid_end), log(max_density(T / epsilon) / volume), 8)
+        dense = np.linspace(log(liquid_end), log(self._gas._densest(T, self._xs)), 8)
         yield from all_roots(excess, dense.tolist(), 0.0)
 
     def on_saturation_curve(self, VF: float, name: str, value: float) -> Iterator[Split]:
@@ -191,4 +165,4 @@ class PureStates:
         # Evenly spaced in sqrt(1 - T/Tc), in which the properties are smooth.
         u = np.linspace(_NEAREST_CRITICAL**0.5, (1.0 - self.T_min / self.Tc) ** 0.5, 24)
         nodes = [*(self.Tc * (u[:-1] ** 2 - 1.0)).tolist(), -self.T_min]
-        return all_roots(excess, nodes, _ROUNDING * excess(nodes[-1])[2].scale(name))
+        return all_roots(excess, nodes, ROUNDING * excess(nodes[-1])[2].scale(name))

@@ -268,14 +268,19 @@ class ResidualPhase(IdealGasDeparturePhase):  # type: ignore[misc]
     def dlnphis_dP(self) -> Values:
         return self._values((self.Z() * self._volume_excess() + self._z) / self.P)
 
-    def dlnphis_dns(self) -> Values:
+    def _lnphi_slopes(self) -> Array:
         s = self._s()
         F_ij = self._composition_derivatives()[2]
-        return self._values(F_ij - s[:, None] - np.outer(1.0 + s, self._volume_excess()))
+        return F_ij - s[:, None] - (1.0 + s)[:, None] * self._volume_excess()
+
+    def dlnphis_dns(self) -> Values:
+        return self._values(self._lnphi_slopes())
+
+    def _partial_volumes(self) -> Array:
+        return (1.0 + self._volume_excess()) / self._rho
 
     def dfugacities_dP(self) -> Values:
-        partial_volumes = (1.0 + self._volume_excess()) / self._rho
-        return self._values(partial_volumes * self.fugacities() / (R * self._T))
+        return self._values(self._partial_volumes() * self.fugacities() / (R * self._T))
 
     def dfugacities_dzs(self) -> Values:
         by_phi = np.asarray(self.fugacities())[:, None] * self.dlnphis_dns()

@@ -1,13 +1,20 @@
-"""A pure fluid's state as one phase or two, and its slopes."""
+"""A state as one phase or two, its slopes if it is pure, and its match to a specification."""
 
 from typing import NamedTuple
 
+from dualchain_thermo.errors import NoSolutionError
 from dualchain_thermo.host.phases import DualChainPhase
 from dualchain_thermo.model.constants import R
 
+UNITS = {"T": "K", "P": "Pa", "V": "m³/mol", "S": "J/mol/K", "VF": ""}
+# Relative to a property's scale: the rounding error of a state, and the error that an answer
+# may have.
+ROUNDING = 1e-12
+_ACCURACY = 1e-9
+
 
 class Split(NamedTuple):
-    """One phase, or a saturated gas and liquid in that order, with their mole fractions."""
+    """One phase, or a gas and a liquid in equilibrium, in that order, with their shares."""
 
     phases: tuple[DualChainPhase, ...]
     betas: tuple[float, ...] = (1.0,)
@@ -23,7 +30,7 @@ class Split(NamedTuple):
         return self.phases[0].P
 
     def value(self, name: str) -> float:
-        """Return the molar V, H, S, U, G or A."""
+        """Return the mean of a molar property of the phases, such as V or H."""
         total = 0.0
         for phase, beta in zip(self.phases, self.betas, strict=True):
             total += beta * getattr(phase, name)()
@@ -68,3 +75,22 @@ class Split(NamedTuple):
             for phase, beta in zip(self.phases, self.betas, strict=True)
         )
         return {"U": Cv, "S": Cv / self.T, "H": Cv + self.value("V") * dP_dT}[name]
+
+
+def quantity(name: str, value: float) -> str:
+    """Return a specification as text, with its unit."""
+    return f"{name} = {value:.9g} {UNITS.get(name, 'J/mol')}".rstrip()
+
+
+def meets(state: Split, name: str, value: float) -> bool:
+    """Return whether the state has the specified value."""
+    return abs(state.value(name) - value) <= _ACCURACY * state.scale(name)
+
+
+def require_departure(ideal: Split, name: str, value: float) -> None:
+    """Raise if the value is the H or U of an ideal gas, which has it at every pressure."""
+    if name in "HU" and abs(ideal.value(name) - value) <= ROUNDING * ideal.scale(name):
+        raise NoSolutionError(
+            f"{quantity(name, value)} is the ideal gas's at T = {ideal.T:.6g} K, so it does not "
+            "fix the pressure. Specify P, V or S."
+        )

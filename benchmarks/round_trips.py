@@ -1,0 +1,121 @@
+"""Flash seeded mixture states by every pair of specifications, and check that each returns.
+
+Usage: python benchmarks/round_trips.py [FEEDS [FIRST_FEED]]
+"""
+
+import sys
+import time
+import warnings
+from collections import Counter, defaultdict
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+from mixture_sweep import GAS
+from tqdm import trange
+
+import dualchain_thermo as dc
+
+PAIRS = ["P H", "P S", "P U", "P V", "T V", "T S", "T H", "T U", "V H", "V S", "V U"]
+# kind: components, the kij of the first two, and mole fractions unless they are random
+FEEDS = {
+    "ordinary": (("propane", "butane", "hexane"), 0.0, None),
+    "wide-boiling": (("methane", "dodecane"), 0.0, None),
+    "nitrogen + decane": (("nitrogen", "decane"), 0.1, None),
+    "natural gas": (tuple(GAS), 0.0, list(GAS.values())),
+    "azeotrope": (("carbon dioxide", "ethane"), 0.13, None),
+    "fraction 0": (("propane", "hexane"), 0.0, [0.0, 1.0]),
+    "fraction 1e-15": (("methane", "butane", "decane"), 0.0, [1e-15, 1.0 - 2e-15, 1e-15]),
+    "fraction 1e-6": (("propane", "butane"), 0.0, [1.0 - 1e-6, 1e-6]),
+    "split in two": (("pentane", "pentane"), 0.0, None),
+    "three phases": (("methane", "carbon dioxide", "hexane"), 0.13, None),
+}
+
+
+@cache
+def flasher(kind, variant):
+    names, kij, _ = FEEDS[kind]
+    kijs = np.zeros((len(names), len(names)))
+    kijs[0, 1] = kijs[1, 0] = kij
+    return dc.flasher(names, variant, kijs)
+
+
+def azeotrope(eos, T):
+    """Return the composition that boils unchanged at T."""
+    zs = np.array([0.65, 0.35])
+    for _ in range(300):
+        zs = eos.bubble_point(zs, T=T).ys
+    return zs
+
+
+def starts(kind, f, rng):
+    """Yield the feed and the specifications of states anywhere, boiling and nearly critical."""
+    eos, zs = f.gas.eos, FEEDS[kind][2]
+    zs = rng.dirichlet(np.ones(eos.N)) if zs is None else np.array(zs)
+    coldest = 1.2 * eos.T_range(zs)[0]
+    yield zs, {"T": coldest * rng.uniform(1.0, 3.0), "P": 10 ** rng.uniform(3.0, 7.7)}
+    T = coldest * rng.uniform(1.0, 2.0)
+    if kind == "azeotrope" and rng.random() < 0.7:
+        zs = azeotrope(eos, T := rng.uniform(220.0, 270.0))
+    yield zs, {"T": T, "VF": rng.choice([rng.random(), rng.random(), 0.0, 1.0, 1e-4])}
+    with suppress(dc.NoSolutionError):
+        T, P, _ = eos.critical_point(zs)
+        yield zs, {"T": T + rng.uniform(-0.1, 0.1), "P": P * (1.0 + rng.uniform(-1e-3, 1e-3))}
+        yield zs, {"T": T - 10 ** rng.uniform(-1.0, 1.0), "VF": rng.random()}
+
+
+def same(start, end):
+    # A liquid's volume, or its energy, fixes its pressure only to a small part of a pascal.
+    close = np.isclose((end.T, end.V()), (start.T, start.V()), rtol=1e-6, atol=0.0).all()
+    return close and abs(end.P - start.P) <= 1e-5 * start.P + 0.1 * (start.VF < 1e-3)
+
+
+def round_trip(f, start, pair):
+    """Return how the pair leads back to the state, or None if it does not."""
+    specs = {name: start.value(name) for name in pair.split()}
+    end = f.flash(zs=start.zs, **specs)
+    if same(start, end):
+        return "returned"
+    if not all(np.isclose(end.value(name), value, rtol=1e-7) for name, value in specs.items()):
+        return None
+    if pair in ("T H", "T U") and all(abs(state.Z() - 1.0) < 1e-6 for state in (start, end)):
+        return "one of several"  # an ideal gas has the same H and U at every pressure
+    free = "P" if "T" in specs else "T"
+    end = f.flash(zs=start.zs, **specs, solution=free, solution_target=start.value(free))
+    return "one of several" if same(start, end) else None
+
+
+def sweep(feeds, first=0):
+    """Return the outcomes and times of each pair, and a line for each failure."""
+    outcomes, times, wrong = Counter(), defaultdict(list), []
+    for k in trange(first, first + feeds, disable=None):
+        kind = list(FEEDS)[k % len(FEEDS)]
+        f = flasher(kind, ("screened", "dual", "single")[k % 3])
+        for zs, specs in starts(kind, f, np.random.default_rng(k)):
+            try:
+                start = f.flash(zs=zs.tolist(), **specs)
+            except (dc.NoSolutionError, dc.OutOfRangeError):
+                continue
+            for pair in PAIRS:
+                clock, fault = time.process_time(), "another state"
+                try:
+                    outcome = round_trip(f, start, pair)
+                except dc.DualChainError as error:
+                    outcome, fault = None, repr(error)
+                times[pair].append(time.process_time() - clock)
+                outcomes[pair, outcome] += 1
+                if outcome is None:
+                    wrong.append(f"feed {k}, {kind}, {specs}, by {pair}: {fault}")
+    return outcomes, times, wrong
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", dc.ExtrapolationWarning)
+    outcomes, times, wrong = sweep(*map(int, sys.argv[1:] or [120]))
+    print("pair  returned  one of several  failed  median ms  longest ms")
+    for pair in PAIRS:
+        a, b, c = (outcomes[pair, how] for how in ("returned", "one of several", None))
+        median, longest = 1e3 * np.percentile(times[pair], [50, 100])
+        print(f"{pair:4}{a:10}{b:16}{c:8}{median:11.1f}{longest:12.0f}")
+    print(*wrong, f"{outcomes.total()} round trips, {len(wrong)} failed", sep="\n")
+    sys.exit(bool(wrong))

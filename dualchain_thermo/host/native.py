@@ -1,0 +1,79 @@
+"""What the pure and the mixture flasher share: errors, the choice of a state, and storage."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from scipy.optimize import newton
+from thermo.bulk import Bulk
+from thermo.flash import Flash
+from thermo.flash.flash_utils import solution_to_criterion
+
+from dualchain_thermo.errors import ConvergenceError, DualChainError, InputError
+from dualchain_thermo.host import storage
+from dualchain_thermo.host.split import Split
+
+# The gas, liquids, solids, phase fractions and convergence notes that `Flash.flash` expects.
+Answer = tuple[Any, list[Any], list[Any], list[float], dict[str, float]]
+
+
+def choose(
+    states: Iterable[Split], solution: Any, along: str, target: Any, zs: Any
+) -> Split | None:
+    """Return the first state, or the one that thermo's `solution` argument asks for."""
+    if solution is None and target is None:
+        return next(iter(states), None)
+    found = list(states)
+    if solution == "mid":
+        return found[len(found) // 2] if found else None
+    criterion = solution_to_criterion(solution, iter_var=along, solution_target=target)
+    return min(
+        found,
+        key=lambda s: criterion(Bulk(s.T, s.P, zs, list(s.phases), list(s.betas))),
+        default=None,
+    )
+
+
+class NativeFlash(Flash):  # type: ignore[misc]
+    """A flasher on the model's own solvers. It needs no guess, so `hot_start` has no effect."""
+
+    _pairs: str
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.gas.eos!r}>"
+
+    def _custom_as_json(self, stored: dict[str, Any], cache: object) -> None:
+        stored["dualchain"] = {"version": storage.FORMAT_VERSION}
+
+    def _custom_from_json(self, _: object) -> None:
+        storage.check_version(self.__dict__.pop("dualchain").get("version"))
+
+    @classmethod
+    def from_json(cls, json_repr: dict[str, Any], cache: dict[str, Any] | None = None) -> Any:
+        """Return the flasher that `as_json` stored."""
+        return storage.load(json_repr, cache)
+
+    def flash(self, zs: Any = None, *args: Any, **specs: Any) -> Any:
+        """Return the `EquilibriumState` that meets two specifications; see `Flash.flash`."""
+        self.gas.eos._model.composition(zs)
+        try:
+            return super().flash(zs, *args, **specs)
+        except DualChainError:
+            raise
+        except ValueError as error:
+            hint = f". Give {self._pairs}" if "unsupported" in str(error) else ""
+            raise InputError(f"{error}{hint}.") from error
+
+    def _fixed_point(
+        self, spec_fun: Callable[[Any], float], spec: str, start: float, given: dict[str, Any]
+    ) -> float:
+        """Return the value of `spec` that `spec_fun` gives back for the state that has it."""
+        value, result = newton(
+            lambda x: x - spec_fun(self.flash(**given, **{spec: float(x)})),
+            float(start),
+            rtol=1e-12,
+            full_output=True,
+            disp=False,
+        )
+        if not result.converged:
+            raise ConvergenceError(f"No {spec} near {start:g} equals spec_fun of its state.")
+        return float(value)
