@@ -65,7 +65,8 @@ def lowest_distances(eos, T, P, plane, phases, rng):
     corners = [
         w * c + (1 - w) * phases[0] for c in np.eye(n)[rng.permutation(n)[:5]] for w in (0.1, 0.99)
     ]
-    starts = np.vstack([*near, *corners, rng.dirichlet(np.full(n, 0.5), 4)])
+    grid = [(w, 1 - w) for w in np.linspace(0.02, 0.98, 25)] * (n == 2)
+    starts = np.vstack([*near, *corners, *grid, rng.dirichlet(np.full(n, 0.5), 4)])
     noise = rng.normal(size=(60, n)) * 10 ** rng.uniform(-3, 0.3, (60, 1))
     return _search(mixture.model.table, T, P, plane - math.log(P), starts, noise)
 

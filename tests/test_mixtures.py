@@ -239,3 +239,26 @@ def test_the_judge_rejects_a_metastable_phase():
     state = dc.Equilibrium(400.0, 1.5e6, 0.0, zs, zs, rho, rho, 1)
     (fault,) = judge.faults(SOFT, zs, state, np.random.default_rng(0))
     assert fault.startswith("stability")
+
+
+@pytest.mark.compiled
+@pytest.mark.filterwarnings("ignore::dualchain_thermo.errors.ExtrapolationWarning")
+def test_two_liquids_are_found_next_to_three_phases():
+    rows = [
+        (1.268, 3.321, 87.0),
+        (1.085, 3.631, 142.5),
+        (1.596, 3.589, 188.7),
+        (1.902, 3.73, 210.9),
+    ]
+    rows += [
+        (2.14, 3.861, 230.9),
+        (2.417, 3.936, 243.1),
+        (3.026, 4.003, 256.7),
+        (3.939, 4.063, 268),
+    ]
+    eos = dc.DualChainEOS([dc.Component(*row) for row in rows])
+    zs = [0.009, 0.852, 0.0503, 0.0371, 0.021, 0.0149, 0.0104, 0.0053]
+    for P in np.linspace(2.99e6, 3.05e6, 7):
+        state = eos.flash(zs, T=178.0, P=P)
+        assert_coexist(eos, state)
+        assert state.rho_vapor > 15_000

@@ -236,6 +236,10 @@ def _exchange_phase(
         for i in range(n):
             s[_LN_K, i] = ln_ws[i] - old[k, i]
         start = _substitute(at, zs, s)
+        if math.isnan(start):  # the feed is not between the two, but may be once they have moved
+            for i in range(n):
+                s[_U, i] = s[_LN_K, i]
+            start = _evaluate(at, zs, s)
         if start < math.inf:
             new, status = _converge(at, zs, s, start)
             if new < best:
