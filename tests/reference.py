@@ -99,7 +99,7 @@ def gamma(component, T):
 
 
 def kappa(closure, T, rho):
-    return mp.exp(sum((closure[2 * i] + closure[2 * i + 1] / T) * rho ** (i + 1) for i in range(3)))
+    return mp.exp(sum(c * rho ** (k // 3 + 1) / T ** (k % 3) for k, c in enumerate(closure)))
 
 
 def helmholtz(eos, T, V, ns):

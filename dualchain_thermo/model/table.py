@@ -51,4 +51,4 @@ def _gamma_coefficients(c: Component) -> Array:
 def closure_of(table: Array) -> tuple[float, ...]:
     """Return the constants of the closure κ."""
     c = table[0, CLOSURE:]
-    return c[0], c[1], c[2], c[3], c[4], c[5]
+    return c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8]

@@ -44,7 +44,9 @@ class SecondVirial:
 
     @classmethod
     def from_critical(cls, Tc: float, Pc: float, omega: float) -> Self:
-        """Estimate B(T) of a non-polar fluid by the correlation of Tsonopoulos (1974).
+        """Estimate B(T) of a non-polar fluid by corresponding states.
+
+        The correlation is that of Meng, Duan and Li, Fluid Phase Equilib. 226, 109 (2004).
 
         Parameters
         ----------
@@ -53,13 +55,13 @@ class SecondVirial:
         omega : float
             Acentric factor.
         """
-        from chemicals.virial import BVirial_Tsonopoulos
+        from chemicals.virial import BVirial_Meng
 
         Tc, Pc, omega = positive("Tc", Tc, "K"), positive("Pc", Pc, "Pa"), finite("omega", omega)
         # The correlation is a sum of five powers of Tc/T, so five values determine it.
         exponents = np.array([0, 1, 2, 3, 8])
         nodes = np.linspace(0.5, 2.0, len(exponents))
-        values = [BVirial_Tsonopoulos(Tc / x, Tc, Pc, omega) for x in nodes]
+        values = [BVirial_Meng(Tc / x, Tc, Pc, 1.0, omega)[0] for x in nodes]  # Vc plays no part
         coefficients = np.zeros(exponents[-1] + 1)
         coefficients[exponents] = np.linalg.solve(nodes[:, None] ** exponents, values)
         return cls(Tc, tuple(coefficients))

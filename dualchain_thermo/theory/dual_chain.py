@@ -5,15 +5,21 @@ import math
 from dualchain_thermo._jit import inline
 from dualchain_thermo.theory.series import Series
 
-# A closure gives κ = <yy>/<y>² of Eq. (37) as ln κ = Σ_i (c[2i-2] + c[2i-1]/T*) ρ*^i, i = 1..3.
-UNSCREENED = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)  # Eq. (38)
-SCREENED = (-4.0, 0.0, -10.0, 0.0, 0.0, 0.0)
+# A closure gives κ = <yy>/<y>² of Eq. (37) as ln κ = Σ c[3i + j] ρ*^(i+1) T*^-j, i, j = 0..2.
+UNSCREENED = (0.0,) * 9  # Eq. (38)
+# From benchmarks/tune_closure.py.
+SCREENED = (-22.71, 84.02, -78.06, -23.7, -33.32, 93.03, 33.32, -40.07, -18.25)
 
 
 @inline
 def screening_coefficients(c: tuple[float, ...], t: tuple[float, ...]) -> tuple[float, ...]:
     """Return ln κ as a polynomial in ρ*, from a closure and the powers of T*."""
-    return 0.0, c[0] * t[0] + c[1] * t[1], c[2] * t[0] + c[3] * t[1], c[4] * t[0] + c[5] * t[1]
+    return (
+        0.0,
+        c[0] * t[0] + c[1] * t[1] + c[2] * t[2],
+        c[3] * t[0] + c[4] * t[1] + c[5] * t[2],
+        c[6] * t[0] + c[7] * t[1] + c[8] * t[2],
+    )
 
 
 @inline
