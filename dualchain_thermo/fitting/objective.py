@@ -1,0 +1,202 @@
+"""What a fit minimises. It knows no model, so that two models can be fitted alike."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dualchain_thermo._jit import Array
+from dualchain_thermo.errors import ConvergenceError, DualChainWarning, InputError
+from dualchain_thermo.fitting.data import BinaryData, PureData
+from dualchain_thermo.fitting.descent import Minimum, descend
+from dualchain_thermo.fitting.start import starts
+from dualchain_thermo.model.fluid import warn
+
+WEIGHTS = {"Psat": 1.0, "rho_liquid": 1.0, "Hvap": 0.5, "B": 0.1, "P": 1.0, "y1": 1.0}
+
+_LOW, _HIGH = np.array([1.0, 1.5, 1.0]), np.array([60.0, 20.0, 3000.0])  # m, σ, ε/k
+_KIJ_STARTS, _KIJ_LIMIT = (0.0, 0.1, -0.1, 0.25, -0.25), 0.9
+_GOOD_RESIDUAL = 0.1  # a larger root mean square is a reason to try the other starts
+_WORST_DEVIATION = 25.0  # %; beyond this a fit has failed
+
+Properties = Mapping[str, Array]
+
+
+class Solution(NamedTuple):
+    """The best parameters of a model, and how it then meets the data.
+
+    Attributes
+    ----------
+    x, standard_errors : ndarray
+        (m, σ, ε/k) or (kij,), and their standard errors.
+    deviations : dict
+        The mean of the absolute ``point_deviations`` of each measured property, %.
+    point_deviations : dict
+        100 (model/data - 1) at each point; NaN where either is missing. For ``y1`` it is
+        100 (model - data). For B it is over the liquid's molar volume where B is smaller than that.
+    predicted : dict
+        The model's value of each measured property at each point; NaN where it has none.
+    T_range : tuple of float
+        The lowest and the highest temperature of the coexistence data that were used, K.
+    left_out : int
+        The number of data rows at which the model has no state.
+    """
+
+    x: Array
+    standard_errors: Array
+    deviations: dict[str, float]
+    point_deviations: dict[str, Array]
+    predicted: dict[str, Array]
+    T_range: tuple[float, float]
+    left_out: int
+
+
+def fit_parameters(
+    predict: Callable[[float, float, float, Array], Properties], data: PureData
+) -> Solution:
+    """Fit m, σ and ε/k of any model to a pure fluid's data, with no guess.
+
+    It minimises the sum over all values of (w ln(model/data))², with the w of `WEIGHTS`. B
+    passes through zero, so its logarithm is asinh(B/v), with v the liquid's molar volume.
+
+    ``predict(m, sigma, epsilon_k, T)`` returns an array for each measured property, with NaN where
+    the model has no state. Rows at which the fitted model has none are left out, with a warning.
+    """
+    measured = data.measured
+    Psat, rho = (
+        measured.get(name, np.full(len(data.T), np.nan)) for name in ("Psat", "rho_liquid")
+    )
+    pressures, densities = len(set(data.T[np.isfinite(Psat)])), np.isfinite(rho).sum()
+    if pressures < 3 or densities < 1:
+        raise InputError(
+            "too few points: a fit needs vapour pressures at 3 or more temperatures and at least "
+            f"1 liquid density, and the data have {pressures} and {densities}"
+        )
+
+    def model(ln_x: Array) -> Properties:
+        m, sigma, epsilon_k = np.exp(ln_x).tolist()
+        return predict(m, sigma, epsilon_k, data.T)
+
+    problem = _Problem(model, data.T, measured, volume=1.0 / np.nanmax(rho))
+    low, high = np.log(_LOW), np.log(_HIGH)
+    best = problem.minimise(map(np.log, starts(data.T, Psat, rho)), low, high)
+    x = np.exp(best.x)
+    if (best.x[1:] <= low[1:]).any() or (best.x >= high).any():
+        raise ConvergenceError(
+            f"the fit ran to m = {x[0]:.4g}, sigma = {x[1]:.4g} Å and epsilon_k = {x[2]:.4g} K, "
+            "which describe no molecule: check the data and their units"
+        )
+    return problem.solution(best, x, x * best.standard_errors())
+
+
+def fit_binary(bubble: Callable[[float, float, float], Any], data: BinaryData) -> Solution:
+    """Fit kij of any model to bubble points, with no guess.
+
+    It minimises the sum of ln(P_model/P)² and of (y1_model - y1)². ``bubble(kij, T, x1)`` takes
+    floats and returns (P, y1), or NaN where the model has no bubble point. Rows at which the
+    fitted model has none are left out, with a warning.
+    """
+    mixed = ((data.x1 > 0.0) & (data.x1 < 1.0)).sum()
+    if mixed < 2:
+        raise InputError(
+            f"too few points: a fit of kij needs 2 or more with 0 < x1 < 1, and has {mixed}"
+        )
+
+    def model(x: Array) -> Properties:
+        values = np.empty((len(data.T), 2))
+        for row, T, x1 in zip(values, data.T.tolist(), data.x1.tolist(), strict=True):
+            row[:] = bubble(float(x[0]), T, x1)
+        return {"P": values[:, 0], "y1": values[:, 1]}
+
+    problem, limit = _Problem(model, data.T, data.measured), np.array([_KIJ_LIMIT])
+    best = problem.minimise(np.array(_KIJ_STARTS)[:, None], -limit, limit)
+    if abs(best.x[0]) >= _KIJ_LIMIT:
+        raise ConvergenceError(
+            f"the fit ran to kij = {best.x[0]:g}: check the units, and that x1 is the mole "
+            "fraction of the first fluid"
+        )
+    return problem.solution(best, best.x, best.standard_errors())
+
+
+class _Problem(NamedTuple):
+    model: Callable[[Array], Properties]
+    T: Array
+    measured: Properties
+    volume: float = 0.0  # the size below which B counts as near zero
+
+    def residuals(self, x: Array) -> Array:
+        """Return the weighted residual of each measured value; NaN where the model has none."""
+        predicted, parts = self.model(x), []
+        for name, values in self.measured.items():
+            with np.errstate(divide="ignore", invalid="ignore"):
+                miss = self._scaled(name, predicted[name]) - self._scaled(name, values)
+            parts.append(WEIGHTS[name] * miss[np.isfinite(values)])
+        joined = np.concatenate(parts)
+        return np.where(np.isfinite(joined), joined, np.nan)
+
+    def _scaled(self, name: str, values: Array) -> Array:
+        if name == "B":
+            return np.arcsinh(np.asarray(values) / self.volume)
+        return np.asarray(values) if name == "y1" else np.log(values)
+
+    def minimise(self, trials: Iterable[Array], low: Array, high: Array) -> Minimum:
+        """Return the first good minimum that a start leads to, or else the best of them."""
+        found = []
+        for start in trials:
+            minimum = descend(self.residuals, np.clip(start, low, high), low, high)
+            if minimum is None:
+                continue
+            missing = np.isnan(minimum.residuals).mean()
+            if missing <= 0.25 and minimum.cost < _GOOD_RESIDUAL**2:
+                return minimum
+            found.append((minimum.cost + missing, minimum))
+        if not found:
+            raise ConvergenceError(
+                "the fit found no parameters at which the model has two phases over the data, "
+                f"from {self.T.min():g} to {self.T.max():g} K: check the data and their units"
+            )
+        return min(found, key=lambda item: item[0])[1]
+
+    def solution(self, best: Minimum, x: Array, standard_errors: Array) -> Solution:
+        """Return the result, if it stands up as a fit."""
+        everything = self.model(best.x)
+        predicted = {name: np.asarray(everything[name], dtype=float) for name in self.measured}
+        points, deviations = {}, {}
+        used, lost = np.zeros((2, len(self.T)), dtype=bool)
+        for name, values in self.measured.items():
+            size = {"y1": 1.0, "B": np.maximum(np.abs(values), self.volume)}.get(name, values)
+            points[name] = 100.0 * (predicted[name] - values) / size
+            met = np.isfinite(points[name])
+            lost |= np.isfinite(values) & ~met
+            used |= met & (name != "B")
+            if met.any():
+                deviations[name] = float(np.abs(points[name][met]).mean())
+
+        for name in sorted(self.measured.keys() & {"Psat", "rho_liquid", "P"}):
+            self._require_close(name, points[name])
+        T_range = float(self.T[used].min()), float(self.T[used].max())
+        if lost.any():
+            text = (
+                f"{lost.sum()} of {len(self.T)} rows are left out of the fit, because the model "
+                f"has no such state there: T = {_listed(self.T[lost])} K"
+            )
+            warn(DualChainWarning(text))
+        return Solution(x, standard_errors, deviations, points, predicted, T_range, int(lost.sum()))
+
+    def _require_close(self, name: str, points: Array) -> None:
+        met, given = np.isfinite(points).sum(), np.isfinite(self.measured[name]).sum()
+        if met < 0.5 * given:
+            raise ConvergenceError(
+                f"the best fit has a state at only {met} of the {given} values of {name}: "
+                "check the data and their units, or narrow their range"
+            )
+        if (mean := np.nanmean(np.abs(points))) > _WORST_DEVIATION:
+            raise ConvergenceError(
+                f"the best fit misses {name} by {mean:.3g} % on average, and most at "
+                f"{self.T[np.nanargmax(np.abs(points))]:g} K: check the data and their units"
+            )
+
+
+def _listed(Ts: Array) -> str:
+    shown = [f"{T:.5g}" for T in np.unique(Ts)]
+    return ", ".join(shown if len(shown) <= 6 else [*shown[:3], "...", *shown[-2:]])

@@ -1,0 +1,205 @@
+"""Fit m, σ and ε of the dual-chain model to the data of a pure fluid."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dualchain_thermo._jit import Array
+from dualchain_thermo.eos import DualChainEOS
+from dualchain_thermo.equilibrium.critical import mechanical_critical
+from dualchain_thermo.equilibrium.saturation import at_temperature
+from dualchain_thermo.errors import InputError
+from dualchain_thermo.fitting.compound import find_CAS, find_critical_constants
+from dualchain_thermo.fitting.data import PureData
+from dualchain_thermo.fitting.objective import fit_parameters
+from dualchain_thermo.model.component import Component
+from dualchain_thermo.model.derivatives import density_series
+from dualchain_thermo.model.fluid import Model, checked_variant
+from dualchain_thermo.model.virial import SecondVirial
+from dualchain_thermo.parameters.files import FilePath, Fluid, FluidEntry, update_parameters
+
+_FEWEST_VIRIALS = 4
+# A fitted B(T) is not trusted below its data by more than this factor in temperature.
+_VIRIAL_REACH = 1.25
+
+
+@dataclass(frozen=True, eq=False)
+class PureFit:
+    """The result of `fit_component`.
+
+    Attributes
+    ----------
+    component : Component
+        The fitted molecule.
+    variant : str
+        The variant to which the parameters belong.
+    standard_errors : dict
+        Of ``m``, ``sigma`` (Å) and ``epsilon_k`` (K), from the scatter about the fit.
+    deviations : dict
+        The mean absolute deviation of each measured property, %.
+    T_range : tuple of float
+        The lowest and the highest temperature of the saturation data that were used, K.
+    virial_source : {"given", "data", "critical constants", "chain", "none"}
+        Where B(T) came from. It is "none" for the ``"single"`` variant.
+    left_out : int
+        The number of rows at which the model has no state.
+    data : PureData
+        What was fitted.
+    predicted, point_deviations : dict
+        For each measured property, the model's value at each row and its deviation in %.
+        NaN marks a row that has none.
+    """
+
+    component: Component
+    variant: str
+    standard_errors: dict[str, float]
+    deviations: dict[str, float]
+    T_range: tuple[float, float]
+    virial_source: str
+    left_out: int
+    data: PureData = field(repr=False)
+    predicted: dict[str, Array] = field(repr=False)
+    point_deviations: dict[str, Array] = field(repr=False)
+
+    @property
+    def eos(self) -> DualChainEOS:
+        """The fitted model."""
+        return DualChainEOS([self.component], variant=self.variant)
+
+    def save(self, path: FilePath, source: str = "") -> None:
+        """Add the parameters to a parameter file, or start one.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. Its other fluids, variants and pairs are kept.
+        source : str, optional
+            Where the data came from.
+        """
+        if not self.component.name:
+            raise InputError("a fluid in a parameter file needs a name: give the fit a name")
+        entry = FluidEntry(self.component, source, self.T_range, self.deviations)
+        fluid = Fluid(self.component.name, self.component.CAS, {self.variant: entry})
+        update_parameters(path, lambda parameters: parameters.with_fluid(fluid))
+
+
+def fit_component(
+    data: PureData,
+    variant: str = "screened",
+    *,
+    name: str | None = None,
+    CAS: str | None = None,
+    virial: SecondVirial | None = None,
+    Tc: float | None = None,
+    Pc: float | None = None,
+    omega: float | None = None,
+) -> PureFit:
+    """Fit m, σ and ε/k to vapour pressures and liquid densities. No guess is needed.
+
+    Parameters
+    ----------
+    data : PureData
+        Three or more vapour pressures and at least one liquid density; Hvap and B if known.
+    variant : {"screened", "dual", "single"}, optional
+        The variant of the model. Parameters hold for that variant alone.
+    name, CAS : str, optional
+        Labels of the component. Without ``CAS``, it is looked up by the name in ``chemicals``.
+    virial : SecondVirial, optional
+        The fluid's own B(T). Without it, ``"dual"`` takes that of the Lennard-Jones chain, and
+        ``"screened"`` takes the first of these that it can: a fit to the data's B, an estimate
+        from Tc, Pc and ω, the chain's.
+    Tc, Pc, omega : float, optional
+        Critical temperature, K, critical pressure, Pa, and acentric factor, for that estimate.
+        Those not given are looked up in ``chemicals``.
+
+    Returns
+    -------
+    PureFit
+        The component, with its deviations and standard errors.
+
+    Raises
+    ------
+    InputError
+        There are too few points, or they cannot be those of a liquid.
+    ConvergenceError
+        No parameters come within 25 % of the data.
+
+    Warns
+    -----
+    DualChainWarning
+        Some rows are left out, being above the model's critical point or below its valid range.
+    """
+    if not isinstance(data, PureData):
+        raise InputError(f"data must be a PureData, as from read_pure_data, not {data!r:.60}")
+    checked_variant(variant)
+    CAS = CAS or (find_CAS(name) if name else None)
+    if variant == "single":
+        virial, virial_source = None, "none"
+    elif virial is not None:
+        virial_source = "given"
+    elif variant == "dual":
+        virial_source = "chain"
+    else:
+        virial, virial_source = _real_virial(data, CAS, (Tc, Pc, omega))
+
+    def predict(m: float, sigma: float, epsilon_k: float, T: Array) -> dict[str, Array]:
+        model = Model([Component(m, sigma, epsilon_k, virial=virial)], None, variant)
+        return _properties(model, T, with_B="B" in measured)
+
+    measured = data.measured
+    best = fit_parameters(predict, data)
+    m, sigma, epsilon_k = best.x.tolist()
+    return PureFit(
+        Component(m, sigma, epsilon_k, name=name, CAS=CAS, virial=virial),
+        variant,
+        dict(zip(("m", "sigma", "epsilon_k"), best.standard_errors.tolist(), strict=True)),
+        best.deviations,
+        best.T_range,
+        virial_source,
+        best.left_out,
+        data,
+        best.predicted,
+        best.point_deviations,
+    )
+
+
+def _properties(model: Model, Ts: Array, *, with_B: bool) -> dict[str, Array]:
+    """Return what a fit compares, with NaN where the model has no valid state."""
+    zs = model.composition(None)
+    low, high = model.T_range(zs)
+    Tc, _, rho_c = mechanical_critical(model.table, zs)
+    rows, B = np.full((len(Ts), 5), math.nan), np.full(len(Ts), math.nan)
+    for i, T in enumerate(Ts.tolist()):
+        if low <= T <= Tc:
+            rows[i] = at_temperature(model.table, T, Tc, rho_c)
+        if with_B and low <= T <= high:
+            B[i] = density_series(model.table, T, 0.0, zs)[1]
+    return {"Psat": rows[:, 1], "rho_liquid": rows[:, 2], "Hvap": rows[:, 4], "B": B}
+
+
+def _real_virial(
+    data: PureData, CAS: str | None, given: tuple[float | None, ...]
+) -> tuple[SecondVirial | None, str]:
+    """Return the best B(T) that can be had for the screened variant, and its source."""
+    saturated = data.T[np.isfinite(data.Psat)] if data.Psat is not None else data.T[:0]
+    if data.B is not None:
+        Ts, Bs = data.T[np.isfinite(data.B)], data.B[np.isfinite(data.B)]
+        coldest = saturated.min(initial=math.inf)
+        if len(set(Ts)) >= _FEWEST_VIRIALS and Ts.min() <= _VIRIAL_REACH * coldest:
+            return SecondVirial.from_data(Ts, Bs), "data"
+
+    known = find_critical_constants(CAS) if CAS and None in given else given
+    Tc, Pc, omega = (b if a is None else a for a, b in zip(given, known, strict=True))
+    if Tc is None or Pc is None or omega is None:
+        if any(value is not None for value in given):
+            raise InputError("an estimate of B(T) needs all of Tc, Pc and omega")
+        return None, "chain"
+    virial = SecondVirial.from_critical(Tc, Pc, omega)
+    if saturated.max(initial=0.0) > 1.05 * virial.T_ref:
+        whose = f" of CAS {CAS}" if given[0] is None else ""
+        raise InputError(
+            f"the vapour pressures reach {saturated.max():g} K, above the critical temperature"
+            f"{whose}, {virial.T_ref:g} K: check the name, Tc and the unit of T"
+        )
+    return virial, "critical constants"
