@@ -1,0 +1,35 @@
+"""Which molecules the model has no term for: those that associate, and quantum fluids."""
+
+import re
+from typing import Any
+
+ORDINARY, ASSOCIATING, QUANTUM = "ordinary", "associating", "quantum"
+
+_QUANTUM_FORMULAS = {"H2", "D2", "DH", "T2", "He", "Ne"}
+_DONORS = {"N", "O", "F"}
+
+
+def kind_of(chemical: Any) -> str:
+    """Classify a record of `chemicals.identifiers`.
+
+    A molecule associates if it has a hydrogen on nitrogen, oxygen or fluorine, or is HCN.
+    """
+    if chemical.formula in _QUANTUM_FORMULAS:
+        return QUANTUM
+    if chemical.formula == "CHN" or _DONORS & _hydrogen_bearers(chemical.InChI):
+        return ASSOCIATING
+    return ORDINARY
+
+
+def _hydrogen_bearers(InChI: str) -> set[str]:
+    """Return the elements that carry hydrogen, in the first molecule of an InChI."""
+    formula, *layers = InChI.split("/")
+    # InChI numbers the atoms other than hydrogen in the order of its formula.
+    atoms = [
+        element
+        for element, count in re.findall(r"([A-Z][a-z]?)(\d*)", formula.split(".")[0])
+        for _ in range(int(count or 1) * (element != "H"))
+    ]
+    hydrogens = next((layer.split(";")[0] for layer in layers if layer.startswith("h")), "")
+    spans = re.findall(r"(\d+)(?:-(\d+))?", re.sub(r"[HDT]\d*", " ", hydrogens))
+    return {atom for first, last in spans for atom in atoms[int(first) - 1 : int(last or first)]}
