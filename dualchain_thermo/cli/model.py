@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, wraps
+from pathlib import Path
 from typing import Any
 
 import click
@@ -15,6 +16,13 @@ from dualchain_thermo.plots.labels import component_names, fluid_label
 
 _EXPLICIT = "--m, --sigma and --epsilon-k"
 
+parameter_file = click.option(
+    "--parameters",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A parameter file, as from dualchain fit. What it holds wins over the bundled values.",
+)
+
 
 @dataclass(frozen=True)
 class ModelChoice:
@@ -26,6 +34,7 @@ class ModelChoice:
     sigma: float | None = None
     epsilon_k: float | None = None
     kij: Numbers | None = None
+    parameters: Path | None = None
 
     def __post_init__(self) -> None:
         given = [value is not None for value in (self.m, self.sigma, self.epsilon_k)]
@@ -33,6 +42,8 @@ class ModelChoice:
             raise click.UsageError(f"Give either a fluid's name or {_EXPLICIT}, not both.")
         if not self.names and not all(given):
             raise click.UsageError(f"Name a fluid, such as hexane, or give all of {_EXPLICIT}.")
+        if self.parameters and not self.names:
+            raise click.UsageError(f"Give either --parameters and a name, or {_EXPLICIT}.")
 
     @cached_property
     def eos(self) -> "dc.DualChainEOS":
@@ -67,7 +78,7 @@ class ModelChoice:
 
     def _keywords(self) -> dict[str, Any]:
         """Return only what the user chose, so that the library's defaults hold for the rest."""
-        chosen = {"variant": self.variant, "kijs": self._kijs()}
+        chosen = {"variant": self.variant, "kijs": self._kijs(), "parameters": self.parameters}
         return {key: value for key, value in chosen.items() if value is not None}
 
     def _kijs(self) -> list[list[float]] | None:
@@ -96,6 +107,7 @@ def model_options(
             metavar="[dual|screened|single]",
             help="The model: by default screened for a name, and dual for explicit parameters.",
         ),
+        parameter_file,
     ]
     if pure:
         options += [

@@ -1,1 +1,17 @@
-"""Fits of parameters to data, and the commands that rebuild the bundled tables."""
+"""Fits of m, σ and ε to a pure fluid's data, and of kij to a mixture's."""
+
+from dualchain_thermo.fitting.binary import BinaryFit, fit_kij
+from dualchain_thermo.fitting.data import BinaryData, PureData
+from dualchain_thermo.fitting.pure import PureFit, fit_component
+from dualchain_thermo.fitting.reader import read_binary_data, read_pure_data
+
+__all__ = [
+    "BinaryData",
+    "BinaryFit",
+    "PureData",
+    "PureFit",
+    "fit_component",
+    "fit_kij",
+    "read_binary_data",
+    "read_pure_data",
+]

@@ -150,6 +150,8 @@ class _Problem(NamedTuple):
             if missing <= 0.25 and minimum.cost < _GOOD_RESIDUAL**2:
                 return minimum
             found.append((minimum.cost + missing, minimum))
+            if sum(np.allclose(other.x, minimum.x, atol=0.02) for _, other in found) == 3:
+                break  # the fit is poor, but not for want of a better start
         if not found:
             raise ConvergenceError(
                 "the fit found no parameters at which the model has two phases over the data, "

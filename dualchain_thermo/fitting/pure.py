@@ -9,15 +9,16 @@ from dualchain_thermo._jit import Array
 from dualchain_thermo.eos import DualChainEOS
 from dualchain_thermo.equilibrium.critical import mechanical_critical
 from dualchain_thermo.equilibrium.saturation import at_temperature
-from dualchain_thermo.errors import InputError
-from dualchain_thermo.fitting.compound import find_CAS, find_critical_constants
+from dualchain_thermo.errors import DualChainWarning, InputError
 from dualchain_thermo.fitting.data import PureData
 from dualchain_thermo.fitting.objective import fit_parameters
 from dualchain_thermo.model.component import Component
 from dualchain_thermo.model.derivatives import density_series
-from dualchain_thermo.model.fluid import Model, checked_variant
+from dualchain_thermo.model.fluid import Model, checked_variant, warn
 from dualchain_thermo.model.virial import SecondVirial
-from dualchain_thermo.parameters.files import FilePath, Fluid, FluidEntry, update_parameters
+from dualchain_thermo.parameters.compound import find_chemical, find_critical_constants
+from dualchain_thermo.parameters.files import FilePath, update_parameters
+from dualchain_thermo.parameters.records import Fluid, FluidEntry, keys, pair_key
 
 _FEWEST_VIRIALS = 4
 # A fitted B(T) is not trusted below its data by more than this factor in temperature.
@@ -81,7 +82,11 @@ class PureFit:
             raise InputError("a fluid in a parameter file needs a name: give the fit a name")
         entry = FluidEntry(self.component, source, self.T_range, self.deviations)
         fluid = Fluid(self.component.name, self.component.CAS, {self.variant: entry})
-        update_parameters(path, lambda parameters: parameters.with_fluid(fluid))
+        saved = update_parameters(path, lambda parameters: parameters.with_fluid(fluid))
+        pairs = (pair_key(pair.IDs) for pair in saved.pairs if self.variant in pair.variants)
+        if any(pair.intersection(keys(fluid)) for pair in pairs):
+            text = f"{path} has a kij of {fluid.name} from before this fit: fit that kij again"
+            warn(DualChainWarning(text))
 
 
 def fit_component(
@@ -133,7 +138,8 @@ def fit_component(
     if not isinstance(data, PureData):
         raise InputError(f"data must be a PureData, as from read_pure_data, not {data!r:.60}")
     checked_variant(variant)
-    CAS = CAS or (find_CAS(name) if name else None)
+    if name and not CAS and (chemical := find_chemical(name)):
+        CAS = chemical.CASs
     if variant == "single":
         virial, virial_source = None, "none"
     elif virial is not None:

@@ -84,9 +84,13 @@ def write_parameters(path: FilePath, parameters: ParameterSet) -> None:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
 
 
-def update_parameters(path: FilePath, change: Callable[[ParameterSet], ParameterSet]) -> None:
+def update_parameters(
+    path: FilePath, change: Callable[[ParameterSet], ParameterSet]
+) -> ParameterSet:
     """Apply a change to a parameter file, or start a new one. Any other file is left alone."""
-    write_parameters(path, change(read_parameters(path) if Path(path).exists() else ParameterSet()))
+    changed = change(read_parameters(path) if Path(path).exists() else ParameterSet())
+    write_parameters(path, changed)
+    return changed
 
 
 def _parse(content: bytes, path: FilePath) -> ParameterSet:

@@ -3,8 +3,17 @@
 Each topic has a module whose functions return a matplotlib ``Figure``, which `save` writes.
 """
 
+from dualchain_thermo.plots.compare import comparison_figure
 from dualchain_thermo.plots.figure import save
+from dualchain_thermo.plots.fit import fit_figure
 from dualchain_thermo.plots.mixtures import binary_figure, envelope_figure
 from dualchain_thermo.plots.saturation import saturation_figure
 
-__all__ = ["binary_figure", "envelope_figure", "saturation_figure", "save"]
+__all__ = [
+    "binary_figure",
+    "comparison_figure",
+    "envelope_figure",
+    "fit_figure",
+    "saturation_figure",
+    "save",
+]

@@ -1,0 +1,231 @@
+"""Read the measurements for a fit from a table with a header."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from dualchain_thermo._jit import Array
+from dualchain_thermo.errors import DualChainWarning, InputError
+from dualchain_thermo.fitting import sheet
+from dualchain_thermo.fitting.data import BinaryData, PureData, fault
+from dualchain_thermo.fitting.headings import parse_heading, parse_unit
+from dualchain_thermo.model.checks import positive
+from dualchain_thermo.model.fluid import warn
+from dualchain_thermo.parameters.compound import find_chemical
+from dualchain_thermo.parameters.files import FilePath
+
+_HEADER_WITHIN = 100  # lines
+
+
+def read_pure_data(
+    path: FilePath, name: str | None = None, *, molar_mass: float | None = None
+) -> PureData:
+    """Read the data of a pure fluid from a CSV file or another table of text.
+
+    Parameters
+    ----------
+    path : str or path
+        A file of at most 1 MB. Its header names ``T`` and any of ``Psat``, ``rho_liquid``,
+        ``Hvap`` and ``B``, each with its unit: ``T [°C]``. A blank cell is a value not measured.
+    name : str, optional
+        The fluid's name or CAS number, which gives the molar mass that units by mass need.
+    molar_mass : float, optional
+        The molar mass, g/mol, in place of that.
+
+    Returns
+    -------
+    PureData
+        The data in SI molar units.
+
+    Raises
+    ------
+    InputError
+        A unit is missing or ambiguous, or a cell is wrong. The message gives the line.
+    """
+    table = _Table(path)
+    if table.columns.keys() & {"x1", "y1"}:
+        raise InputError(
+            f"{path} has mole fractions, so it is a mixture's: fit a kij to it, with two fluids"
+        )
+    if molar_mass is not None:
+        molar_mass = positive("the molar mass", molar_mass, "g/mol")
+        if molar_mass < 1.0:
+            raise InputError(f"the molar mass is in g/mol, and at least 1, not {molar_mass:g}")
+    elif name and any(column.mass_power for column in table.columns.values()):
+        chemical = find_chemical(name)
+        molar_mass = chemical.MW if chemical else None
+    values = table.values(("T",), molar_mass)
+    return PureData(values["T"], *map(values.get, ("P", "rho_liquid", "Hvap", "B")))
+
+
+def read_binary_data(path: FilePath) -> BinaryData:
+    """Read bubble points of two fluids from a CSV file or another table of text.
+
+    Parameters
+    ----------
+    path : str or path
+        A file of at most 1 MB. Its header names ``T`` and ``P``, each with its unit, then ``x1``
+        and perhaps ``y1``, the mole fractions of the first fluid.
+
+    Returns
+    -------
+    BinaryData
+        The data in SI units.
+
+    Raises
+    ------
+    InputError
+        As for `read_pure_data`.
+    """
+    table = _Table(path)
+    for quantity in "x1", "P":
+        if quantity not in table.columns:
+            raise InputError(f"{path} has no column {quantity}: a fit of kij needs T, P and x1")
+    for quantity in table.columns.keys() - {"T", "P", "x1", "y1"}:
+        del table.columns[quantity]
+    values = table.values(("T", "P", "x1"), None)
+    return BinaryData(values["T"], values["P"], values["x1"], values.get("y1"))
+
+
+class _Column(NamedTuple):
+    position: int
+    factor: float
+    offset: float
+    mass_power: int
+
+
+class _Table:
+    """The columns that a file's header names, and the rows of cells below it."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.path = path
+        lines = sheet.lines(sheet.read_text(path))
+        start, self.delimiter = self._find_header(lines)
+        try:
+            (line, self.headings), *rows = sheet.split(lines[start:], self.delimiter, start + 1)
+        except InputError as error:
+            raise InputError(f"{path}, {error}") from None
+        if self.delimiter == sheet.SPACES and self.headings[0] == "#":
+            del self.headings[0]
+        self.rows = [row for row in rows if self._is_data(row[1])]
+        self.columns = self._read_header(line)
+        while self.rows and not any(map(sheet.readings, self.rows[-1][1])):
+            if self.rows[-1][1][0][:1].isdigit():
+                break  # numbers that are wrong, and no footnote
+            self.rows.pop()
+        if not self.rows:
+            raise InputError(f"{path} has no data below its header, on line {line}")
+
+    def _find_header(self, lines: list[str]) -> tuple[int, str]:
+        """Return the index and the delimiter of the line that names the most columns."""
+        best, found = (1, 0), None
+        for start in range(min(len(lines), _HEADER_WITHIN)):
+            for delimiter in sheet.DELIMITERS:
+                try:  # a heading in quotes may go on over the next lines
+                    cells = next(sheet.split(lines[start : start + 8], delimiter))[1][:100]
+                except InputError:
+                    continue
+                named = dict(filter(None, map(parse_heading, cells)))
+                # A title such as "T and P of hexane" has words that name no column.
+                is_title = delimiter == sheet.SPACES and len(named) < len(cells) / 2
+                score = len(named), sum(map(bool, named.values()))
+                if "T" in named and len(named) > 1 and not is_title and score > best:
+                    best, found = score, (start, delimiter)
+        if found is None:
+            raise InputError(
+                f"{self.path} has no header in its first {_HEADER_WITHIN} lines: name the columns, "
+                "as in 'T [K], Psat [bar], rho_liquid [kg/m3]' or 'T [K], P [bar], x1, y1'"
+            )
+        return found
+
+    def _is_data(self, cells: list[str]) -> bool:
+        if all(sheet.is_blank(cell) or not cell.strip("-=") for cell in cells):
+            return False
+        is_comment = cells[0].startswith("#") and not sheet.is_blank(cells[0])
+        return not is_comment and cells != self.headings
+
+    def _read_header(self, line: int) -> dict[str, _Column]:
+        named = {i: found for i, h in enumerate(self.headings) if (found := parse_heading(h))}
+        has_units = any(unit for _, unit in named.values())
+        if self.rows and not has_units and not any(map(sheet.readings, self.rows[0][1])):
+            line, units = self.rows.pop(0)  # they have a row of their own
+            named = {i: (quantity, _cell(units, i)) for i, (quantity, _) in named.items()}
+        columns: dict[str, _Column] = {}
+        for i, (quantity, unit) in named.items():
+            with self._at(line, i):
+                if quantity in columns:
+                    other = self.headings[columns[quantity].position]
+                    raise InputError(f"column {other!r} holds {quantity} too: keep one of them")
+                columns[quantity] = _Column(i, *parse_unit(quantity, unit))
+        return columns
+
+    def values(self, required: tuple[str, ...], molar_mass: float | None) -> dict[str, Array]:
+        """Return each column in SI molar units, with NaN for a blank cell."""
+        self._check_widths()
+        cells = {
+            quantity: [_cell(row, column.position) for _, row in self.rows]
+            for quantity, column in self.columns.items()
+        }
+        marks = {quantity: sheet.decimal_marks(texts) for quantity, texts in cells.items()}
+        in_file = set().union(*marks.values())
+        values = {quantity: np.full(len(self.rows), math.nan) for quantity in cells}
+        for quantity, (position, factor, offset, mass_power) in self.columns.items():
+            if mass_power and molar_mass is None:
+                raise InputError(
+                    f"{self.path}: column {self.headings[position]!r} is by mass, and the molar "
+                    "mass is not known: name a fluid that chemicals knows, or give the molar mass"
+                )
+            factor *= ((molar_mass or 1.0) / 1e3) ** mass_power
+            for i, ((line, _), cell) in enumerate(zip(self.rows, cells[quantity], strict=True)):
+                with self._at(line, position):
+                    if not sheet.is_blank(cell):
+                        given = sheet.number(cell, self.delimiter, marks[quantity], in_file)
+                        values[quantity][i] = value = (given + offset) * factor
+                        if rule := fault(quantity, value):
+                            raise InputError(f"it {rule}, not {cell}")
+                    elif quantity in required:
+                        raise InputError(f"it is blank, and every row needs {quantity}")
+        self._warn_of_unused()
+        return values
+
+    def _check_widths(self) -> None:
+        width = max(i for i, heading in enumerate(self.headings, 1) if heading)
+        for line, cells in self.rows:
+            if self.delimiter == sheet.SPACES and len(cells) != width:
+                advice = "between spaces, write - for a value that was not measured"
+            elif any(map(sheet.readings, cells[width:])):
+                advice = "with decimal commas, put semicolons between the cells"
+            else:
+                continue
+            raise InputError(
+                f"{self.path}, line {line}: it has {len(cells)} cells, and the header has {width}"
+                + (f": {advice}" if self.delimiter in (sheet.SPACES, ",") else "")
+            )
+
+    def _warn_of_unused(self) -> None:
+        """Name the columns of numbers that are not read, for a heading may be misspelt."""
+        used = {column.position for column in self.columns.values()}
+        unused = [
+            repr(heading)
+            for i, heading in enumerate(self.headings)
+            if heading and i not in used
+            if any(sheet.readings(_cell(row, i)) for _, row in self.rows)
+        ]
+        if unused:
+            warn(DualChainWarning(f"{self.path}: the fit makes no use of {', '.join(unused)}"))
+
+    @contextmanager
+    def _at(self, line: int, position: int) -> Iterator[None]:
+        """Say where an error is."""
+        try:
+            yield
+        except InputError as error:
+            where = f"{self.path}, line {line}, column {self.headings[position]!r}"
+            raise InputError(f"{where}: {error}") from None
+
+
+def _cell(cells: list[str], position: int) -> str:
+    return cells[position] if position < len(cells) else ""
