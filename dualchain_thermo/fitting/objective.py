@@ -195,7 +195,8 @@ class _Problem(NamedTuple):
         if (mean := np.nanmean(np.abs(points))) > _WORST_DEVIATION:
             raise ConvergenceError(
                 f"the best fit misses {name} by {mean:.3g} % on average, and most at "
-                f"{self.T[np.nanargmax(np.abs(points))]:g} K: check the data and their units"
+                f"{self.T[np.nanargmax(np.abs(points))]:g} K: check the data and their units, "
+                "or narrow their range; else the model does not suit them"
             )
 
 

@@ -169,8 +169,8 @@ class _Table:
             quantity: [_cell(row, column.position) for _, row in self.rows]
             for quantity, column in self.columns.items()
         }
-        marks = {quantity: sheet.decimal_marks(texts) for quantity, texts in cells.items()}
-        in_file = set().union(*marks.values())
+        marks = {quantity: sheet.marks(texts) for quantity, texts in cells.items()}
+        in_file = {mark for in_column in marks.values() for mark in in_column.decimal}
         values = {quantity: np.full(len(self.rows), math.nan) for quantity in cells}
         for quantity, (position, factor, offset, mass_power) in self.columns.items():
             if mass_power and molar_mass is None:
@@ -187,7 +187,7 @@ class _Table:
                         if rule := fault(quantity, value):
                             raise InputError(f"it {rule}, not {cell}")
                     elif quantity in required:
-                        raise InputError(f"it is blank, and every row needs {quantity}")
+                        raise InputError(f"it has no value, and every row needs {quantity}")
         self._warn_of_unused()
         return values
 

@@ -6,6 +6,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from dualchain_thermo.errors import InputError
 from dualchain_thermo.parameters.files import FilePath, read_bytes
@@ -14,7 +15,8 @@ SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES)
 
 _MOST_MEGABYTES = 1
-_MARKS = (
+_CODE_PAGES = ("cp1252", "gbk", "cp932", "cp949", "cp950", "mac-roman", "cp850")
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # first, because UTF-16's mark is the start of it
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -23,14 +25,22 @@ _MARKS = (
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none"}
 _WORD = re.compile(r"\S+(?:\s+[\[(][^\])]*[\])])?")  # a unit in brackets stays with its name
+_OTHER = {".": ",", ",": "."}
 _PLAIN = r"[+-]?(\d+{0}?\d*|{0}\d+)(e[+-]?\d+)?"
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}([{1} '’]\d{{3}})+({0}\d*)?"
 # A number, by its decimal mark. The other mark may set off thousands.
 _NUMBER = {
     mark: re.compile(f"{_PLAIN}|{_GROUPED}".format(f"(?:[{mark}])", other), re.I | re.ASCII)
-    for mark, other in (".,", ",.")
+    for mark, other in _OTHER.items()
 }
 _LONGEST_NUMBER = 60
+
+
+class Marks(NamedTuple):
+    """Which of the point and the comma serve as the decimal mark, and which set off thousands."""
+
+    decimal: set[str]
+    thousands: set[str]
 
 
 def read_text(path: FilePath) -> str:
@@ -42,22 +52,29 @@ def read_text(path: FilePath) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not a text file: save the table as CSV")
     # Superscripts, full-width signs and no-break spaces become plain ones.
-    text = text.replace("º", "°").replace("˚", "°").replace("−", "-")
-    return re.sub("[\ufeff\u200b-\u200f\x1a]", "", unicodedata.normalize("NFKC", text))
+    text = text.replace("º", "°").replace("˚", "°")
+    text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    return re.sub("[\ufeff\u200b-\u200f\x1a]", "", text)
 
 
 def _decode(content: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return content.decode(encoding, "replace")
     for half, encoding in (content[1::2], "utf-16-le"), (content[::2], "utf-16-be"):
         if half.count(0) > len(half) / 2:
             return content.decode(encoding, "replace")
+    return "".join(map(_decode_line, content.splitlines(keepends=True)))
+
+
+def _decode_line(line: bytes) -> str:
     try:
-        return content.decode("utf-8")
+        return line.decode("utf-8")
     except UnicodeDecodeError:
-        # Digits are the same in every code page, and a unit that comes out wrong is refused.
-        return content.decode("cp1252", "replace")
+        # Code pages agree on digits, and a unit that comes out wrong is refused. So the choice
+        # matters only for the degree sign.
+        texts = [line.decode(page, "replace") for page in _CODE_PAGES]
+        return next((text for text in texts if re.search("° ?[CFcf]|[℃℉]", text)), texts[0])
 
 
 def lines(text: str) -> list[str]:
@@ -97,26 +114,29 @@ def readings(cell: str) -> dict[str, float]:
     }
 
 
-def decimal_marks(cells: Sequence[str]) -> set[str]:
-    """Return the decimal marks that these cells leave no doubt of."""
-    return {mark for cell in cells if len(marks := readings(cell)) == 1 for mark in marks}
+def marks(cells: Sequence[str]) -> Marks:
+    """Return the uses of the point and the comma that these cells leave no doubt of."""
+    sure = [(cell, *values) for cell in cells if len(values := readings(cell)) == 1]
+    return Marks(
+        {mark for _, mark in sure}, {_OTHER[mark] for cell, mark in sure if _OTHER[mark] in cell}
+    )
 
 
-def number(cell: str, delimiter: str, in_column: set[str], in_file: set[str]) -> float:
-    """Return the value of a cell, given the `decimal_marks` of its column and of its file."""
+def number(cell: str, delimiter: str, column: Marks, decimals_in_file: set[str]) -> float:
+    """Return the value of a cell. The cells around it may settle one such as 1,234."""
     values = readings(cell)
     if not values:
         raise InputError(f"{cell!r:.40} is not a number")
     if len(set(values.values())) == 1:
         return next(iter(values.values()))
-    # Such as 1,234. Only its own column can show that the mark sets off thousands.
     own = "," if "," in cell else "."
-    usual = in_file or {"," if delimiter == ";" else "."}
-    if len(in_column) == 1:
-        return values[next(iter(in_column))]
-    if not in_column and (usual == {own} or (delimiter == "," and usual == {"."})):
-        return values[next(iter(usual))]
+    usual = column.decimal or decimals_in_file or {"," if delimiter == ";" else "."}
+    if usual == {own}:
+        return values[own]
+    # In a file with commas between its cells, a comma in quotes is how Excel writes thousands.
+    if own not in usual and (own in column.thousands or own == delimiter):
+        return values[_OTHER[own]]
     raise InputError(
-        f"{cell!r} may be {values[own]:g} or {values['.' if own == ',' else ',']:g}: "
+        f"{cell!r} may be {values[own]:g} or {values[_OTHER[own]]:g}: "
         "use one decimal mark throughout, and no thousands separator"
     )

@@ -135,7 +135,7 @@ def _rows(
                 if seen.setdefault(key, number) != number:
                     raise InputError(f"it repeats number {seen[key]}")
         except (InputError, AttributeError, TypeError, OverflowError) as error:
-            name = f" ({given['name']})" if isinstance(given, dict) and "name" in given else ""
+            name = f" ({given['name']})" if isinstance(given, dict) and given.get("name") else ""
             cause = error if isinstance(error, InputError) else f"it is malformed ({error})"
             raise InputError(f"{where} {number}{name}: {cause}") from None
     return tuple(rows)

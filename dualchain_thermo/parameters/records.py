@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self
+from unicodedata import normalize
 
 from dualchain_thermo.model.component import Component
 
@@ -100,4 +101,4 @@ def pair_key(IDs: Iterable[str]) -> frozenset[str]:
 
 
 def _key(ID: str) -> str:
-    return ID.strip().casefold()
+    return normalize("NFC", ID.strip().casefold())
