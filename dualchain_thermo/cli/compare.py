@@ -1,0 +1,186 @@
+"""``dualchain compare``: the variants, PC-SAFT and Peng–Robinson beside reference data."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import click
+
+from dualchain_thermo import plots
+from dualchain_thermo.cli import options
+from dualchain_thermo.cli.console import say
+from dualchain_thermo.cli.model import parameter_file
+from dualchain_thermo.cli.output import Column, Report, Table, show
+from dualchain_thermo.compare import BinaryComparison, Comparison, compare_binary, compare_fluid
+from dualchain_thermo.compare.models import MODELS, SEGMENT_PARAMETERS
+from dualchain_thermo.compare.properties import CRITICAL, PROPERTIES
+
+_ABOUT = {**PROPERTIES, "P": ("Pa", "bubble pressure"), "y1": ("", "vapour mole fraction")}
+_UNITS = {"sigma": "angstrom", "epsilon_k": "K"}
+_TITLE = "Mean absolute deviations in %"
+
+
+@click.command("compare")
+@click.argument("names", nargs=-1, metavar="FLUID [FLUID]")
+@options.temperatures
+@click.option(
+    "--model",
+    "models",
+    multiple=True,
+    type=click.Choice(MODELS, case_sensitive=False),
+    help="Only this model; may be repeated. By default, all five.",
+)
+@parameter_file
+@click.option(
+    "--pcsaft",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A feos JSON file of PC-SAFT parameters, to use in place of a refit.",
+)
+@options.output_format
+@options.plot
+def command(
+    names: tuple[str, ...],
+    Ts: options.Numbers | None,
+    models: tuple[str, ...],
+    output_format: str,
+    plot: Path | None,
+    **files: Path | None,
+) -> None:
+    """Set the three variants, PC-SAFT and Peng-Robinson beside reference data.
+
+    One FLUID gives the deviations along its saturation curve and at its critical point. Two give
+    those of their bubble points at each value of -T, with kij = 0 and with kij fitted.
+    """
+    if len(names) not in (1, 2):
+        raise click.UsageError(f"Name one fluid or two, not {len(names)}.")
+    result: Comparison | BinaryComparison
+    if len(names) == 2:
+        result = compare_binary(names[0], names[1], Ts, models=models or None, **files)
+        report = _binary_report(result, output_format)
+    elif Ts:
+        raise click.UsageError("-T is for two fluids. One is compared over its fitted range.")
+    else:
+        result = compare_fluid(names[0], models=models or None, **files)
+        report = _pure_report(result, output_format, files["pcsaft"])
+    if plot:
+        plots.save(plots.comparison_figure(result), plot)
+    show(report, output_format)
+
+
+def _pure_report(result: Comparison, output_format: str, pcsaft: Path | None) -> Report:
+    models = list(result.values)
+    deviations = [
+        Column("property", "", list(result.reference)),
+        Column("meaning", "", [_ABOUT[name][1] for name in result.reference]),
+        *(_percent(m, result.deviations[m].values(), output_format) for m in models),
+    ]
+    parameters = [
+        Column("model", "", models),
+        *(
+            Column(key, _UNITS.get(key, ""), [result.parameters[m].get(key) for m in models])
+            for key in SEGMENT_PARAMETERS
+        ),
+        _failure_counts(result),
+    ]
+    tables = [
+        Table("deviations", deviations),
+        Table("critical_point", _values(result, [n for n in result.reference if n in CRITICAL])),
+        Table("models", parameters),
+    ]
+    if output_format == "json":
+        curves = [name for name in result.reference if name not in CRITICAL]
+        tables.append(Table("points", _values(result, curves, Column("T", "K", result.T.tolist()))))
+        tables.append(Table("not_computed", _failures(result)))
+    else:
+        _warn_of_failures(result)
+    labels = _labels(result, f"{len(result.T)} from {result.T[0]:.5g} to {result.T[-1]:.5g} K")
+    if "PC-SAFT" in models:
+        labels["pcsaft"] = str(pcsaft or "refitted")
+    return Report(_TITLE, labels, tables)
+
+
+def _binary_report(pair: BinaryComparison, output_format: str) -> Report:
+    cases = {"zero": pair.zero_kij, "fitted": pair.fitted_kij}
+    data, models = pair.zero_kij, list(pair.zero_kij.values)
+
+    def by_case(name: str, columns: Callable[[Comparison], list[Column]]) -> Table:
+        """Stack the columns of the two cases, behind one that names the case."""
+        parts = [columns(result) for result in cases.values()]
+        case = [label for label, part in zip(cases, parts, strict=True) for _ in part[0].values]
+        stacked = (a._replace(values=[*a.values, *b.values]) for a, b in zip(*parts, strict=True))
+        return Table(name, [Column("case", "", case), *stacked])
+
+    def deviations(result: Comparison) -> list[Column]:
+        means = result.deviations.values()
+        return [
+            Column("model", "", models),
+            Column("kij", "", [result.parameters[model].get("kij") for model in models]),
+            *(
+                _percent(f"{name}_deviation", (of[name] for of in means), output_format)
+                for name in result.reference
+            ),
+            _failure_counts(result),
+        ]
+
+    tables = [by_case("deviations", deviations)]
+    if output_format == "json":
+        state = Column("T", "K", data.T.tolist()), Column("x1", "", pair.x1.tolist())
+        tables.append(by_case("points", lambda result: _values(result, ["P", "y1"], *state)))
+        tables.append(by_case("not_computed", _failures))
+    else:
+        for label, result in cases.items():
+            _warn_of_failures(result, f" with {label} kij")
+    isotherms = ", ".join(f"{T:g}" for T in sorted(set(data.T)))
+    return Report(_TITLE, _labels(data, f"{len(data.T)} at {isotherms} K"), tables)
+
+
+def _labels(result: Comparison, points: str) -> dict[str, str]:
+    return {"fluid": result.fluid, "reference": result.source, "states": points}
+
+
+def _percent(name: str, values: Iterable[float | None], output_format: str) -> Column:
+    """Return deviations in full, or for the eye with two decimals and aligned."""
+    if output_format != "table":
+        return Column(name, "", list(values))
+    width = max(len(name), 7)
+    cells = ["-" if value is None else f"{value:.2f}" for value in values]
+    return Column(name.rjust(width), "", [cell.rjust(width) for cell in cells])
+
+
+def _values(result: Comparison, names: Sequence[str], *state: Column) -> list[Column]:
+    """Return the rows of the reference, then those of each model."""
+    sources = {"reference": result.reference, **result.values}
+    return [
+        Column("model", "", [model for model in sources for _ in result.reference[names[0]]]),
+        *(column._replace(values=[*column.values] * len(sources)) for column in state),
+        *(
+            Column(
+                name,
+                _ABOUT[name][0],
+                [None if math.isnan(v) else v for s in sources.values() for v in s[name].tolist()],
+            )
+            for name in names
+        ),
+    ]
+
+
+def _failure_counts(result: Comparison) -> Column:
+    counts = Counter(failure.model for failure in result.failures)
+    return Column("points_not_computed", "", [counts[model] for model in result.values])
+
+
+def _warn_of_failures(result: Comparison, case: str = "") -> None:
+    """Give each reason once, on stderr, where its length spoils no table."""
+    states: dict[tuple[str, str], list[str]] = {}
+    for model, state, reason in result.failures:
+        states.setdefault((model, reason), []).append(state)
+    for (model, reason), (first, *others) in states.items():
+        more = f" and {len(others)} more" if others else ""
+        say(f"Warning: {model}{case} is not computed at {first}{more}: {reason}")
+
+
+def _failures(result: Comparison) -> list[Column]:
+    fields = ("model", "state", "reason")
+    return [Column(key, "", [getattr(f, key) for f in result.failures]) for key in fields]

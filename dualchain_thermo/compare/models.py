@@ -1,0 +1,71 @@
+"""The five models of a comparison, by name."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from dualchain_thermo.compare.dual_chain import DualChain
+from dualchain_thermo.compare.interface import PairModel, PureModel
+from dualchain_thermo.compare.pcsaft import PCSAFT, pcsaft_record
+from dualchain_thermo.eos import DualChainEOS
+from dualchain_thermo.errors import InputError
+from dualchain_thermo.fitting.reference import ReferenceFluid
+from dualchain_thermo.parameters.files import FilePath
+
+MODELS = ("screened", "dual", "single", "PC-SAFT", "Peng-Robinson")
+SEGMENT_PARAMETERS = ("m", "sigma", "epsilon_k")
+
+
+class Sources(NamedTuple):
+    """The user's parameter files: the package's own kind, and that of feos."""
+
+    parameters: FilePath | None
+    pcsaft: FilePath | None
+
+
+def chosen_models(models: Sequence[str] | None) -> list[str]:
+    """Return the names as `MODELS` spells them; by default, all."""
+    if models is None:
+        return list(MODELS)
+    spelled = {name.lower(): name for name in MODELS}
+    if not models or any(str(name).lower() not in spelled for name in models):
+        raise InputError(f"models must be a list of some of {', '.join(MODELS)}, not {models!r}")
+    return list(dict.fromkeys(spelled[name.lower()] for name in models))
+
+
+def pure_model(
+    name: str, fluid: ReferenceFluid, sources: Sources
+) -> tuple[PureModel, dict[str, float]]:
+    """Return a model of one fluid, and its m, σ and ε/k if it has them."""
+    if name == "Peng-Robinson":
+        return _peng_robinson().PengRobinson(fluid.Tc, fluid.Pc, fluid.omega), {}
+    if name == "PC-SAFT":
+        record = pcsaft_record(fluid, sources.pcsaft)
+        return PCSAFT([record]), {key: record[key] for key in SEGMENT_PARAMETERS}
+    eos = _dual_chain(name, [fluid], sources)
+    return DualChain(eos), {key: getattr(eos.components[0], key) for key in SEGMENT_PARAMETERS}
+
+
+def pair_model(
+    name: str, fluids: Sequence[ReferenceFluid], sources: Sources
+) -> Callable[[float], PairModel]:
+    """Return the function that makes a model of two fluids from its kij."""
+    if name == "Peng-Robinson":
+        constants = tuple(zip(*((f.Tc, f.Pc, f.omega) for f in fluids), strict=True))
+        return lambda kij: _peng_robinson().PengRobinsonPair(*constants, kij)
+    if name == "PC-SAFT":
+        records = [pcsaft_record(fluid, sources.pcsaft) for fluid in fluids]
+        return lambda kij: PCSAFT(records, kij)
+    components = _dual_chain(name, fluids, sources).components
+    return lambda kij: DualChain(DualChainEOS(components, [[0.0, kij], [kij, 0.0]], name))
+
+
+def _dual_chain(variant: str, fluids: Sequence[ReferenceFluid], sources: Sources) -> DualChainEOS:
+    IDs = [fluid.CAS for fluid in fluids]
+    return DualChainEOS.from_IDs(IDs, variant=variant, parameters=sources.parameters)
+
+
+def _peng_robinson() -> Any:
+    # Imported only now, because thermo is slow to load.
+    from dualchain_thermo.host import peng_robinson
+
+    return peng_robinson

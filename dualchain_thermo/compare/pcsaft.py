@@ -1,0 +1,164 @@
+"""The PC-SAFT of feos behind the interface of a comparison, and where its parameters come from."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from dualchain_thermo._jit import Array
+from dualchain_thermo.compare.interface import Phase
+from dualchain_thermo.errors import (
+    ConvergenceError,
+    InputError,
+    MissingExtraError,
+    UnknownFluidError,
+)
+from dualchain_thermo.fitting.objective import fit_parameters
+from dualchain_thermo.fitting.reference import ReferenceFluid
+from dualchain_thermo.model.checks import positive
+from dualchain_thermo.parameters.files import FilePath, read_bytes
+
+# A pure record of feos, as its JSON has it.
+Record: TypeAlias = dict[str, Any]
+
+_UNITS = {"m": "segments", "sigma": "Å", "epsilon_k": "K"}
+_MOST_MEGABYTES = 20
+_DISTINCT = 1.01  # least ratio of the densities of two phases
+
+
+class PCSAFT:
+    """A `PureModel` or a `PairModel`, by the number of records."""
+
+    def __init__(self, records: Sequence[Record], kij: float = 0.0) -> None:
+        self._feos, self._si = feos, si = _packages()
+        pure = [feos.PureRecord.from_json_str(json.dumps(record)) for record in records]
+        self._eos = feos.EquationOfState.pcsaft(
+            feos.Parameters.new_binary(pure, k_ij=kij)
+            if len(pure) == 2
+            else feos.Parameters.new_pure(*pure)
+        )
+        self._density, self._energy = si.MOL / si.METER**3, si.JOULE / si.MOL
+
+    def coexistence(self, T: float) -> tuple[float, Phase, Phase]:
+        """Return the vapour pressure, the liquid and the vapour."""
+        state = self._saturation(T)
+        return self._pressure(state.vapor), self._phase(state.liquid), self._phase(state.vapor)
+
+    def fitted_properties(self, Ts: Array) -> dict[str, Array]:
+        """Return Psat and the liquid's density as a fit takes them, with NaN where none exists."""
+        rows = np.full((len(Ts), 2), math.nan)
+        for row, T in zip(rows, Ts.tolist(), strict=True):
+            with suppress(ConvergenceError):
+                state = self._saturation(T)
+                row[:] = self._pressure(state.vapor), state.liquid.density / self._density
+        return {"Psat": rows[:, 0], "rho_liquid": rows[:, 1]}
+
+    def B(self, T: float) -> float:
+        """Return the second virial coefficient."""
+        return float(self._eos.second_virial_coefficient(T * self._si.KELVIN) * self._density)
+
+    def critical_point(self) -> tuple[float, float, float]:
+        """Return T, P and rho."""
+        with _solving("critical point"):
+            state = self._feos.State.critical_point(self._eos)
+        T = state.temperature / self._si.KELVIN
+        return T, self._pressure(state), state.density / self._density
+
+    def bubble_point(self, T: float, x1: float, guess: tuple[float, float]) -> tuple[float, float]:
+        """Return P and y1, from a guess of them."""
+        P, y1 = guess
+        with _solving("bubble point"):
+            state = self._feos.PhaseEquilibrium.bubble_point(
+                self._eos,
+                T * self._si.KELVIN,
+                np.array([x1, 1.0 - x1]),
+                P * self._si.PASCAL,
+                np.array([y1, 1.0 - y1]),
+            )
+        # By mass, because the molar densities may cross in an asymmetric mixture.
+        if not state.liquid.mass_density() / state.vapor.mass_density() > _DISTINCT:
+            raise ConvergenceError("feos's answer has a liquid that is no denser than its vapour")
+        return self._pressure(state.vapor), state.vapor.molefracs[0]
+
+    def _saturation(self, T: float) -> Any:
+        with _solving("saturated liquid and vapour"):
+            return self._feos.PhaseEquilibrium.pure(self._eos, T * self._si.KELVIN)
+
+    def _pressure(self, state: Any) -> float:
+        return float(state.pressure() / self._si.PASCAL)
+
+    def _phase(self, state: Any) -> Phase:
+        residual, K = self._feos.Contributions.Residual, self._si.KELVIN
+        return (
+            state.density / self._density,
+            state.molar_enthalpy(residual) / self._energy,
+            state.molar_isochoric_heat_capacity(residual) * K / self._energy,
+            state.dp_dt() * K / self._si.PASCAL,
+            state.dp_drho() / self._energy,
+        )
+
+
+def pcsaft_record(fluid: ReferenceFluid, path: FilePath | None) -> Record:
+    """Return a fluid's record from a feos file or, without one, from a fit to its data."""
+    return _refit(fluid) if path is None else _read(fluid, path)
+
+
+def _refit(fluid: ReferenceFluid) -> Record:
+    def record(*x: float) -> Record:
+        return {"identifier": {}, "molarweight": fluid.MW, **dict(zip(_UNITS, x, strict=True))}
+
+    def predict(m: float, sigma: float, epsilon_k: float, T: Array) -> dict[str, Array]:
+        return PCSAFT([record(m, sigma, epsilon_k)]).fitted_properties(T)
+
+    return record(*fit_parameters(predict, fluid.data).x.tolist())
+
+
+def _read(fluid: ReferenceFluid, path: FilePath) -> Record:
+    _packages()
+    content = read_bytes(path, _MOST_MEGABYTES)
+    try:
+        records = json.loads(content)
+        by_CAS = [r for r in records if r["identifier"].get("cas") == fluid.CAS]
+        names = {name.lower() for name in (fluid.name, *fluid.synonyms)}
+        by_name = [r for r in records if str(r["identifier"].get("name")).lower() in names]
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{path} is not a feos parameter file, a JSON list of records that each have an "
+            f"identifier: {type(error).__name__}: {error}"
+        ) from None
+    if not (found := by_CAS or by_name):
+        raise UnknownFluidError(
+            f"{path} has no record with the CAS number {fluid.CAS} or the name {fluid.name!r}"
+        )
+    if len(found) > 1:
+        raise InputError(f"{path} has {len(found)} records of {fluid.name}: keep one")
+    record: Record = {**found[0], "molarweight": fluid.MW}
+    try:
+        for name, unit in _UNITS.items():
+            positive(name, record.get(name), unit)
+        PCSAFT([record])
+    except (InputError, RuntimeError) as error:
+        raise InputError(f"{path}, in the record of {fluid.name}: {error}") from None
+    return record
+
+
+@contextmanager
+def _solving(what: str) -> Iterator[None]:
+    try:
+        yield
+    except RuntimeError as error:
+        raise ConvergenceError(f"feos finds no {what}: {error}") from error
+
+
+def _packages() -> tuple[Any, Any]:
+    try:
+        import feos
+        import si_units
+    except ImportError as error:
+        raise MissingExtraError(
+            "PC-SAFT needs feos (the 'compare' extra): pip install CoolProp feos"
+        ) from error
+    return feos, si_units

@@ -1,0 +1,86 @@
+"""The models beside the reference data of a pure fluid."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dualchain_thermo._jit import Array
+from dualchain_thermo.compare import properties
+from dualchain_thermo.compare.interface import PureModel
+from dualchain_thermo.compare.models import Sources, chosen_models, pure_model
+from dualchain_thermo.compare.result import Comparison, Failure
+from dualchain_thermo.errors import ConvergenceError, DualChainError
+from dualchain_thermo.fitting.reference import ReferenceFluid, reference_fluid
+from dualchain_thermo.parameters.files import FilePath
+
+
+def compare_fluid(
+    ID: str,
+    *,
+    models: Sequence[str] | None = None,
+    parameters: FilePath | None = None,
+    pcsaft: FilePath | None = None,
+) -> Comparison:
+    """Set the three variants, PC-SAFT and Peng–Robinson beside a fluid's reference data.
+
+    The points are those to which the bundled parameters were fitted. Every model takes the
+    reference's ideal-gas Cp. A fluid that CoolProp lacks has only Psat, rho_liquid, Tc and Pc.
+
+    Parameters
+    ----------
+    ID : str
+        A name, CAS number or formula.
+    models : sequence of str, optional
+        Some of "screened", "dual", "single", "PC-SAFT" and "Peng-Robinson". By default, all.
+    parameters : str or path, optional
+        A parameter file for the variants, as ``DualChainEOS.from_IDs`` takes it.
+    pcsaft : str or path, optional
+        A feos JSON file of pure PC-SAFT records. Without it, PC-SAFT is fitted to the same data
+        as the variants, with the same objective.
+
+    Returns
+    -------
+    Comparison
+        Of Psat, rho_liquid, rho_vapor, Hvap, B, Cp_liquid, Cp_vapor, the speeds of sound w_liquid
+        and w_vapor, Tc, Pc and rho_c.
+
+    Raises
+    ------
+    MissingExtraError
+        CoolProp or feos is not installed.
+    InputError
+        The fluid has no reference data, or a file is malformed or lacks the fluid.
+    """
+    names, fluid = chosen_models(models), reference_fluid(ID)
+    reference, Cp_ideal = properties.reference_values(fluid)
+    values, constants, failures = {}, {}, []
+    for name in names:
+        model, constants[name] = pure_model(name, fluid, Sources(parameters, pcsaft))
+        values[name] = {key: np.full(len(column), math.nan) for key, column in reference.items()}
+        for state, row, found in _states(model, fluid, Cp_ideal):
+            try:
+                _fill(values[name], row, found)
+            except DualChainError as error:
+                failures.append(Failure(name, state, str(error)))
+    return Comparison(
+        fluid.name, fluid.source, fluid.data.T, reference, values, constants, tuple(failures)
+    )
+
+
+def _states(
+    model: PureModel, fluid: ReferenceFluid, Cp_ideal: Array | None
+) -> Iterator[tuple[str, int, properties.Values]]:
+    """Yield the name of each state, its row, and its properties, which are yet to be computed."""
+    for row, T in enumerate(fluid.data.T.tolist()):
+        Cp = None if Cp_ideal is None else float(Cp_ideal[row])
+        yield f"T = {T:.5g} K", row, properties.at_temperature(model, T, Cp, fluid.MW)
+    yield "the critical point", 0, properties.at_critical_point(model)
+
+
+def _fill(columns: dict[str, Array], row: int, found: properties.Values) -> None:
+    for name, value in found:
+        if not math.isfinite(value):
+            raise ConvergenceError(f"the model gives {name} = {value}")
+        if name in columns:
+            columns[name][row] = value

@@ -1,0 +1,129 @@
+"""Several models beside reference data."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dualchain_thermo.errors import InputError
+from dualchain_thermo.plots.figure import COLORS, new_figure
+
+# The comparison is imported late, so that the other commands do not wait for it.
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from dualchain_thermo.compare import BinaryComparison, Comparison
+
+_MOST_ISOTHERMS = 6
+_CURVE_POINTS = 40
+_BARS_ACROSS = 4
+
+
+def comparison_figure(comparison: Comparison | BinaryComparison) -> Figure:
+    """Draw the deviations of a pure fluid against T, or the Pxy diagrams of two fluids.
+
+    Parameters
+    ----------
+    comparison : Comparison or BinaryComparison
+        What ``compare_fluid`` or ``compare_binary`` returned.
+    """
+    from dualchain_thermo.compare import BinaryComparison
+
+    if isinstance(comparison, BinaryComparison):
+        return _isotherms(comparison)
+    return _deviations(comparison)
+
+
+def summary_figure(title: str, means: Mapping[str, Mapping[str, float]]) -> Figure:
+    """Draw a panel of bars for each property, from the deviations ``means[label][model]`` in %."""
+    figure, panels = new_figure(title, len(means), columns=_BARS_ACROSS)
+    figure.set_size_inches(9.6, 0.5 + 1.9 * math.ceil(len(means) / _BARS_ACROSS))
+    for i, (panel, (label, by_model)) in enumerate(zip(panels, means.items(), strict=True)):
+        colors = [_style(model)["color"] for model in by_model]
+        bars = panel.barh(list(by_model), list(by_model.values()), color=colors)
+        panel.bar_label(bars, fmt=lambda value: f"{value:.{1 if value >= 10 else 2}f}", padding=3)
+        panel.set_title(label, fontsize="medium")
+        panel.set(xticks=[], xlim=(0.0, 1.35 * max(by_model.values())))
+        panel.tick_params(left=False, labelleft=i % _BARS_ACROSS == 0)
+        panel.spines["bottom"].set_visible(False)
+        panel.grid(visible=False)
+        panel.invert_yaxis()
+    return figure
+
+
+def _deviations(comparison: Comparison) -> Figure:
+    from dualchain_thermo.compare.properties import CRITICAL, PROPERTIES
+
+    curves = [name for name in comparison.reference if name not in CRITICAL]
+    critical = [name for name in comparison.reference if name in CRITICAL]
+    title = f"{comparison.fluid}: deviations from {comparison.source}{_gaps([comparison])}"
+    figure, (*panels, last) = new_figure(title, len(curves) + 1, columns=5)
+    width = 0.8 / len(comparison.values)
+    for i, model in enumerate(comparison.values):
+        for panel, name in zip(panels, curves, strict=True):
+            panel.plot(comparison.T, comparison.point_deviations(model, name), **_style(model))
+            panel.set(title=PROPERTIES[name][1], xlabel="T [K]")
+        heights = [comparison.point_deviations(model, name)[0] for name in critical]
+        places = np.arange(len(critical)) - 0.4 + (i + 0.5) * width
+        last.bar(places, heights, width, color=_style(model)["color"])
+    last.set_xticks(range(len(critical)), [name.replace("rho_", "ρ") for name in critical])
+    last.set(title="critical point")
+    for panel in (*panels, last):
+        panel.axhline(0.0, color="black", linewidth=0.8)
+        panel.set(ylabel="model/reference − 1 [%]")
+    _legend(figure, panels[0])
+    return figure
+
+
+def _isotherms(pair: BinaryComparison) -> Figure:
+    cases = {"kij = 0": pair.zero_kij, "kij fitted": pair.fitted_kij}
+    data = pair.zero_kij
+    Ts = np.unique(data.T).tolist()
+    if len(Ts) > _MOST_ISOTHERMS:
+        raise InputError(f"A plot takes up to {_MOST_ISOTHERMS} temperatures, not {len(Ts)}.")
+    title = f"{data.fluid}: bubble and dew lines{_gaps(list(cases.values()))}"
+    figure, panels = new_figure(title, 3 * len(Ts), columns=3)
+    for i, T in enumerate(Ts):
+        *diagrams, misses = panels[3 * i : 3 * i + 3]
+        rows = data.T == T
+        x1, P, y1 = pair.x1[rows], data.reference["P"][rows], data.reference["y1"][rows]
+        grid = np.linspace(x1.min(), x1.max(), _CURVE_POINTS)
+        for panel, (label, case) in zip(diagrams, cases.items(), strict=True):
+            for model, constants in case.parameters.items():
+                if constants:
+                    pressures, ys = pair._curve(model, constants["kij"], T, grid)
+                    lines = [*grid, np.nan, *ys], 1e-6 * np.r_[pressures, np.nan, pressures]
+                    panel.plot(*lines, **_style(model))
+            panel.plot([*x1, *y1], 1e-6 * np.r_[P, P], "ko", ms=4, mfc="none", label=data.source)
+            panel.set(title=f"{T:g} K, {label}", xlim=(0.0, 1.0), ylabel="P [MPa]")
+            panel.set(xlabel=f"x and y of {pair.names[0]}")
+        for model in data.values:
+            misses.plot(x1, pair.fitted_kij.point_deviations(model, "P")[rows], **_style(model))
+        misses.axhline(0.0, color="black", linewidth=0.8)
+        misses.set(title=f"{T:g} K, kij fitted", xlabel=f"x of {pair.names[0]}")
+        misses.set(ylabel="bubble pressure/reference − 1 [%]")
+    _legend(figure, panels[0])
+    return figure
+
+
+def _style(model: str) -> dict[str, Any]:
+    """Return the same look for a model in every figure; the two peers are dashed."""
+    from dualchain_thermo.compare.models import MODELS
+    from dualchain_thermo.model.fluid import VARIANTS
+
+    dashes = "-" if model in VARIANTS else "--"
+    return {"color": COLORS[MODELS.index(model)], "linestyle": dashes, "label": model}
+
+
+def _legend(figure: Figure, panel: Axes) -> None:
+    handles, labels = panel.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
+
+
+def _gaps(comparisons: Sequence[Comparison]) -> str:
+    count = sum(len(comparison.failures) for comparison in comparisons)
+    return f" (points not computed: {count})" if count else ""
