@@ -3,7 +3,8 @@
 import json
 import os
 import shutil
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -56,7 +57,9 @@ def read_bytes(path: FilePath, most_megabytes: int) -> bytes:
 
 def read_parameters(path: FilePath) -> ParameterSet:
     """Read a parameter file of at most 10 MB, or raise an `InputError` that says what is wrong."""
-    return _parse(read_bytes(path, _MOST_MEGABYTES), path)
+    content = read_bytes(path, _MOST_MEGABYTES)
+    # The bundled files were checked when they were written, and every start would pay for it again.
+    return _parse(content, path, lazy=Path(path).parent == Path(__file__).parent)
 
 
 def write_parameters(path: FilePath, parameters: ParameterSet) -> None:
@@ -68,18 +71,18 @@ def write_parameters(path: FilePath, parameters: ParameterSet) -> None:
     ).encode("utf-8", "backslashreplace")
     _parse(content, path)  # never write what cannot be read
     target = Path(path).resolve()  # a link stays a link
-    partial = target.with_name(f".{target.name}.{os.urandom(6).hex()}.partial")
+    draft = target.with_name(f".{target.name}.{os.urandom(6).hex()}.partial")
     try:
         try:
-            with partial.open("xb") as file:
+            with draft.open("xb") as file:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():
-                shutil.copymode(target, partial)
-            partial.replace(target)
+                shutil.copymode(target, draft)
+            draft.replace(target)
         finally:
-            partial.unlink(missing_ok=True)
+            draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
 
@@ -93,7 +96,7 @@ def update_parameters(
     return changed
 
 
-def _parse(content: bytes, path: FilePath) -> ParameterSet:
+def _parse(content: bytes, path: FilePath, *, lazy: bool = False) -> ParameterSet:
     try:
         stored = json.loads(content)  # which knows UTF-8, UTF-16 and their byte-order marks
     except UnicodeError:
@@ -113,7 +116,7 @@ def _parse(content: bytes, path: FilePath) -> ParameterSet:
     if unknown := stored.keys() - {"format", "version", "fluids", "pairs"}:
         raise InputError(f'{path}: "{min(unknown)}" is neither "fluids" nor "pairs"')
     return ParameterSet(
-        _rows(stored.get("fluids", []), _fluid, keys, f"{path}, fluid"),
+        _rows(stored.get("fluids", []), partial(_fluid, lazy=lazy), keys, f"{path}, fluid"),
         _rows(stored.get("pairs", []), _pair, lambda pair: [pair_key(pair.IDs)], f"{path}, pair"),
     )
 
@@ -170,17 +173,32 @@ def _origin(entry: dict[str, Any]) -> tuple[str, tuple[float, float] | None, dic
     return _text(entry, "source"), T_range, deviations
 
 
-def _fluid(row: Any) -> Fluid:
+def _fluid(row: Any, *, lazy: bool) -> Fluid:
     _fields(row, ("name", "variants"), ("CAS", "note"))
-    name, CAS, variants = _text(row, "name"), _text(row, "CAS") or None, {}
+    name, CAS = _text(row, "name"), _text(row, "CAS") or None
     if not name.strip():
         raise InputError('"name" is empty')
-    for variant, entry in row["variants"].items():
+    variants = _Variants(row["variants"], name, CAS)
+    return Fluid(name, CAS, variants if lazy else dict(variants), _text(row, "note"))
+
+
+class _Variants(Mapping[str, FluidEntry]):
+    """A fluid's stored variants, each checked and built when it is asked for."""
+
+    def __init__(self, stored: dict[str, Any], name: str, CAS: str | None) -> None:
+        self._stored, self._labels = stored, {"name": name, "CAS": CAS}
+
+    def __getitem__(self, variant: str) -> FluidEntry:
+        entry = self._stored[variant]
         _fields(entry, ("m", "sigma", "epsilon_k"), ("virial", "rings", *_ORIGIN))
         values = {key: value for key, value in entry.items() if key not in _ORIGIN}
-        component = Component._from_dict({**values, "name": name, "CAS": CAS})
-        variants[checked_variant(variant)] = FluidEntry(component, *_origin(entry))
-    return Fluid(name, CAS, variants, _text(row, "note"))
+        return FluidEntry(Component._from_dict(values | self._labels), *_origin(entry))
+
+    def __iter__(self) -> Iterator[str]:
+        return map(checked_variant, self._stored.keys())
+
+    def __len__(self) -> int:
+        return len(self._stored)
 
 
 def _pair(row: Any) -> Pair:
