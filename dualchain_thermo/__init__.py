@@ -17,14 +17,17 @@ if TYPE_CHECKING:
     from dualchain_thermo.equilibrium.saturation import Saturation
     from dualchain_thermo.equilibrium.spinodal import Spinodal
     from dualchain_thermo.errors import (
+        AssociationWarning,
         ConvergenceError,
         DualChainError,
         DualChainWarning,
+        EstimatedParametersWarning,
         ExtrapolationWarning,
         InputError,
         MissingExtraError,
         NoSolutionError,
         OutOfRangeError,
+        QuantumFluidWarning,
         SupercriticalError,
         ThreePhaseError,
         UnknownFluidError,
@@ -32,8 +35,10 @@ if TYPE_CHECKING:
     from dualchain_thermo.host import DualChainGas, DualChainLiquid, flasher
     from dualchain_thermo.model.component import Component
     from dualchain_thermo.model.virial import SecondVirial
+    from dualchain_thermo.parameters.estimate import estimate_component
 
 __all__ = [
+    "AssociationWarning",
     "BinaryDiagram",
     "Component",
     "ConvergenceError",
@@ -44,24 +49,27 @@ __all__ = [
     "DualChainLiquid",
     "DualChainWarning",
     "Equilibrium",
+    "EstimatedParametersWarning",
     "ExtrapolationWarning",
     "InputError",
     "MissingExtraError",
     "NoSolutionError",
     "OutOfRangeError",
     "PhaseEnvelope",
+    "QuantumFluidWarning",
     "Saturation",
     "SecondVirial",
     "Spinodal",
     "SupercriticalError",
     "ThreePhaseError",
     "UnknownFluidError",
+    "estimate_component",
     "flasher",
 ]
 
 # Searched in order, lightest first, so that a name loads no more than it needs:
 # numba and thermo each take longer to import than most calculations take to run.
-_HOMES = ("errors", "model.virial", "model.component", "eos", "host")
+_HOMES = ("errors", "model.virial", "model.component", "eos", "parameters.estimate", "host")
 
 
 def __getattr__(name: str) -> object:

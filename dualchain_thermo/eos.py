@@ -23,7 +23,8 @@ from dualchain_thermo.model.component import Component
 from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.derivatives import composition_derivatives, density_series
 from dualchain_thermo.model.fluid import Model
-from dualchain_thermo.parameters.lookup import find_components
+from dualchain_thermo.parameters.files import FilePath
+from dualchain_thermo.parameters.lookup import find_parameters
 
 Composition: TypeAlias = Sequence[float] | Array | None
 
@@ -62,20 +63,35 @@ class DualChainEOS:
 
     @classmethod
     def from_IDs(
-        cls, IDs: Sequence[str], kijs: ArrayLike | None = None, variant: str = "screened"
+        cls,
+        IDs: Sequence[str],
+        kijs: ArrayLike | None = None,
+        variant: str = "screened",
+        *,
+        parameters: FilePath | None = None,
     ) -> Self:
-        """Build a model of real fluids from the bundled parameters.
+        """Build a model of real fluids from bundled, estimated or your own parameters.
 
         Parameters
         ----------
         IDs : sequence of str
             Names, CAS numbers or formulas.
         kijs : array_like, optional
-            Binary interaction parameters.
+            Binary interaction parameters. By default they are the file's, else the bundled ones
+            between bundled fluids, else zero.
         variant : {"screened", "dual", "single"}, optional
             Each variant has its own fitted parameters.
+        parameters : str or path, optional
+            A parameter file, whose fluids and pairs win over the bundled ones.
+
+        Warns
+        -----
+        EstimatedParametersWarning
+            A compound has no fitted parameters.
+        AssociationWarning, QuantumFluidWarning
+            The model lacks a term that a fluid needs.
         """
-        return cls(find_components(IDs, variant), kijs, variant)
+        return cls(*find_parameters(IDs, kijs, variant, parameters), variant)
 
     @property
     def components(self) -> tuple[Component, ...]:

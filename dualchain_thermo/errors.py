@@ -43,3 +43,15 @@ class DualChainWarning(UserWarning):
 
 class ExtrapolationWarning(DualChainWarning):
     """The state lies outside the range of the Lennard-Jones fits, where they are still sane."""
+
+
+class EstimatedParametersWarning(DualChainWarning):
+    """A fluid's parameters are estimated from Tc, Pc and ω, and not fitted to its data."""
+
+
+class AssociationWarning(DualChainWarning):
+    """A fluid forms hydrogen bonds, for which the model has no term."""
+
+
+class QuantumFluidWarning(DualChainWarning):
+    """A fluid is so light that quantum effects count, for which the model has no term."""

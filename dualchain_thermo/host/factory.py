@@ -11,10 +11,15 @@ from dualchain_thermo.errors import InputError, UnknownFluidError
 from dualchain_thermo.host.mixture import MixtureFlash
 from dualchain_thermo.host.phases import DualChainGas, DualChainLiquid
 from dualchain_thermo.host.pure import PureFlash
+from dualchain_thermo.parameters.files import FilePath
 
 
 def flasher(
-    IDs: Sequence[str] | DualChainEOS, variant: str | None = None, kijs: ArrayLike | None = None
+    IDs: Sequence[str] | DualChainEOS,
+    variant: str | None = None,
+    kijs: ArrayLike | None = None,
+    *,
+    parameters: FilePath | None = None,
 ) -> Flash:
     """Return a thermo flasher on the dual-chain model, ready to use.
 
@@ -26,7 +31,9 @@ def flasher(
     variant : {"screened", "dual", "single"}, optional
         The variant of the model, by default "screened".
     kijs : array_like, optional
-        The symmetric matrix of binary interaction parameters.
+        The symmetric matrix of binary interaction parameters, in place of the defaults.
+    parameters : str or path, optional
+        A parameter file, whose fluids and pairs win over the bundled ones.
 
     Returns
     -------
@@ -40,11 +47,14 @@ def flasher(
     'VL'
     """
     if not isinstance(IDs, DualChainEOS):
-        eos = DualChainEOS.from_IDs(IDs, kijs, "screened" if variant is None else variant)
-    elif variant is None and kijs is None:
+        variant = "screened" if variant is None else variant
+        eos = DualChainEOS.from_IDs(IDs, kijs, variant, parameters=parameters)
+    elif variant is None and kijs is None and parameters is None:
         eos = IDs
     else:
-        raise InputError("a DualChainEOS has its own variant and kijs: give them to it instead")
+        raise InputError(
+            "a DualChainEOS has its own variant, kijs and parameters: give them to it instead"
+        )
     for component in eos.components:
         if not component.CAS:
             raise InputError(

@@ -1,7 +1,11 @@
 """Which molecules the model has no term for: those that associate, and quantum fluids."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
+
+from dualchain_thermo.errors import AssociationWarning, QuantumFluidWarning
+from dualchain_thermo.model.fluid import warn
 
 ORDINARY, ASSOCIATING, QUANTUM = "ordinary", "associating", "quantum"
 
@@ -19,6 +23,28 @@ def kind_of(chemical: Any) -> str:
     if chemical.formula == "CHN" or _DONORS & _hydrogen_bearers(chemical.InChI):
         return ASSOCIATING
     return ORDINARY
+
+
+def warn_of_kind(name: str, kind: str, deviations: Mapping[str, float]) -> None:
+    """Say what to expect of an associating or a quantum fluid, and how well it was fitted."""
+    fit = ""
+    if deviations:
+        fit = (
+            f"its fit misses the vapour pressure by {deviations['Psat']:.2g} % and the liquid "
+            f"density by {deviations['rho_liquid']:.2g} % on average; "
+        )
+    if kind == ASSOCIATING:
+        text = (
+            f"{name} forms hydrogen bonds, for which the model has no term: {fit}expect large "
+            "errors in its heat capacity and in its mixtures, above all with non-polar fluids"
+        )
+        warn(AssociationWarning(text))
+    elif kind == QUANTUM:
+        text = (
+            f"{name} is a quantum fluid, for which the model has no term: {fit}expect large errors "
+            "in its liquid and in its solubility, and smaller ones in its gas"
+        )
+        warn(QuantumFluidWarning(text))
 
 
 def _hydrogen_bearers(InChI: str) -> set[str]:

@@ -11,6 +11,7 @@ from dualchain_thermo._jit import Array
 from dualchain_thermo.errors import InputError, MissingExtraError, UnknownFluidError
 from dualchain_thermo.fitting.data import PureData
 from dualchain_thermo.fitting.reference import handbooks
+from dualchain_thermo.parameters.compound import find_chemical
 from dualchain_thermo.parameters.kinds import ORDINARY, QUANTUM, kind_of
 
 _POINTS = 16
@@ -56,7 +57,7 @@ def reference_fluid(ID: str) -> ReferenceFluid:
     names = _coolprop_names()
     if ID.strip().lower() in names:
         return _from_coolprop(names[ID.strip().lower()])
-    chemical = _chemical(ID)
+    chemical = find_chemical(ID)
     if chemical is None:
         raise UnknownFluidError(f"neither CoolProp nor chemicals knows a compound {ID!r}")
     if chemical.CASs in names:
@@ -121,7 +122,7 @@ def _from_coolprop(fluid: str) -> ReferenceFluid:
     T = fitted_temperatures(Tc, omega, max(triple, low), high)
     Psat, rho = (library.PropsSI(key, "T", T, "Q", 0, fluid) for key in ("P", "Dmolar"))
     CAS = library.get_fluid_param_string(fluid, "CAS")
-    chemical = _chemical(CAS)
+    chemical = find_chemical(CAS)
     # Where chemicals has no record, the fluid is a spin isomer of deuterium or a fluoro-olefin.
     kind = kind_of(chemical) if chemical else QUANTUM if "Deuterium" in fluid else ORDINARY
 
@@ -157,17 +158,8 @@ def _from_handbooks(chemical: Any) -> ReferenceFluid:
     )
 
 
-def _chemical(ID: str) -> Any:
-    from chemicals.identifiers import search_chemical
-
-    try:
-        return search_chemical(ID) if ID.strip() else None
-    except ValueError:
-        return None
-
-
 def _common_names(chemical: Any) -> tuple[str, ...]:
-    return (chemical.common_name, chemical.iupac_name) if chemical else ()
+    return (chemical.common_name, chemical.iupac_name, chemical.formula) if chemical else ()
 
 
 def _plain_name(chemical: Any, otherwise: str) -> str:

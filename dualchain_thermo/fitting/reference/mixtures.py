@@ -83,10 +83,10 @@ def _isotherm(
     for x in _LIGHT_FRACTIONS:
         state.set_mole_fractions([x, 1.0 - x])
         fugacity = _solve(state, probe, T, None) or (guesses and _solve(state, probe, T, guesses))
-        if not fugacity:
+        if not (fugacity or guesses):
             continue
-        # A fugacity that falls as its mole fraction rises marks a liquid that would split.
-        if state.p() > _P_MAX or fugacity <= last_fugacity:
+        # A gap, or a fugacity that falls as its mole fraction rises, marks a liquid that splits.
+        if not fugacity or fugacity <= last_fugacity or state.p() > _P_MAX:
             return
         guesses, last_fugacity = _as_guesses(state), fugacity
         yield T, state.p(), x, state.mole_fractions_vapor()[0]

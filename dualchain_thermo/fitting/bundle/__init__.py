@@ -1,0 +1,1 @@
+"""Rebuild the bundled parameters: ``python -m dualchain_thermo.fitting.bundle``."""

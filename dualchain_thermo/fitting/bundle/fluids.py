@@ -1,0 +1,94 @@
+"""Which fluids are bundled, and their fits."""
+
+import math
+import re
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from dualchain_thermo.errors import ConvergenceError, DualChainWarning, InputError
+from dualchain_thermo.fitting.data import PureData
+from dualchain_thermo.fitting.pure import fit_component
+from dualchain_thermo.fitting.reference import ReferenceFluid, reference_fluid
+from dualchain_thermo.model.fluid import VARIANTS
+from dualchain_thermo.model.virial import SecondVirial
+from dualchain_thermo.parameters.bundled import name_key
+from dualchain_thermo.parameters.compound import find_chemical
+from dualchain_thermo.parameters.files import Fluid, FluidEntry
+from dualchain_thermo.parameters.kinds import ORDINARY
+
+# The rows that are fitted: all if the model can follow them, as it cannot for a quantum fluid.
+_SPANS = (slice(None), slice(0, -2), slice(2, -2), slice(4, -4))
+
+
+def candidate(CAS: str) -> ReferenceFluid:
+    """Return a fluid's reference data, or raise an error that says why it cannot be bundled."""
+    fluid = reference_fluid(CAS)
+    if find_chemical(CAS) is None:
+        raise InputError(f"chemicals does not know {fluid.name}, so thermo cannot flash it")
+    return fluid
+
+
+def fit_fluid(fluid: ReferenceFluid) -> Fluid:
+    """Fit each variant, or raise an error that says why the fluid cannot be bundled."""
+    virial = SecondVirial.from_critical(fluid.Tc, fluid.Pc, fluid.omega)
+    virial = SecondVirial(rounded(virial.T_ref), tuple(rounded(c, 5) for c in virial.coefficients))
+    note = "" if fluid.kind == ORDINARY else fluid.kind
+    for span in _SPANS:
+        measured = {name: values[span] for name, values in fluid.data.measured.items()}
+        part = replace(fluid, data=PureData(fluid.data.T[span], **measured))
+        try:
+            variants = {variant: _fit_variant(part, variant, virial) for variant in VARIANTS}
+        except ConvergenceError as error:
+            failure = error
+        else:
+            return Fluid(fluid.name, fluid.CAS, variants, note)
+    raise failure
+
+
+def synonyms(fluids: Sequence[ReferenceFluid]) -> Mapping[str, list[str]]:
+    """Return the keys of each fluid's names, by CAS number, less those that could mean another."""
+    found = {
+        fluid.CAS: {name_key(name) for name in _spellings(fluid) if _means(name, fluid)}
+        for fluid in fluids
+    }
+    owners = Counter(key for keys in found.values() for key in keys)
+    return {CAS: sorted(key for key in keys if owners[key] == 1) for CAS, keys in found.items()}
+
+
+def rounded(value: float, digits: int = 6) -> float:
+    """Return a value to so many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
+def _fit_variant(fluid: ReferenceFluid, variant: str, virial: SecondVirial) -> FluidEntry:
+    with warnings.catch_warnings(action="ignore", category=DualChainWarning):
+        fit = fit_component(
+            fluid.data,
+            variant,
+            name=fluid.name,
+            CAS=fluid.CAS,
+            virial=virial if variant == "screened" else None,
+        )
+    if fit.left_out:
+        raise ConvergenceError(f"{variant!r} has no liquid at {fit.left_out} of its temperatures")
+    c, (low, high) = fit.component, fit.T_range
+    component = replace(c, m=rounded(c.m), sigma=rounded(c.sigma), epsilon_k=rounded(c.epsilon_k))
+    T_range = math.ceil(10.0 * low) / 10.0, math.floor(10.0 * high) / 10.0
+    deviations = {quantity: round(value, 2) for quantity, value in fit.deviations.items()}
+    return FluidEntry(component, fluid.source, T_range, deviations)
+
+
+def _spellings(fluid: ReferenceFluid) -> set[str]:
+    names = {fluid.name, *fluid.synonyms}
+    # VDI writes "fluoromethane (R41)".
+    return {part for name in names for part in re.split(r" \((R\d+\w*)\)$", name) if part}
+
+
+def _means(name: str, fluid: ReferenceFluid) -> bool:
+    """Tell whether chemicals, if it knows the name, takes it for this fluid."""
+    if name == fluid.name or re.fullmatch(r"R-?\d+\w*", name):
+        return True
+    chemical = find_chemical(name)
+    return chemical is None or chemical.CASs == fluid.CAS

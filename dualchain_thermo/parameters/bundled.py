@@ -1,0 +1,54 @@
+"""The bundled fluids and pairs, and the names under which they are found without chemicals."""
+
+import json
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
+
+from dualchain_thermo.parameters.files import Fluid, ParameterSet, read_parameters
+
+# `fitting.bundle` writes both.
+FLUIDS = Path(__file__).with_name("fluids.json")
+SYNONYMS = Path(__file__).with_name("synonyms.json")
+
+
+@cache
+def bundled() -> ParameterSet:
+    """Return the bundled parameters. A fluid's ``note`` is its kind, unless that is ordinary."""
+    return read_parameters(FLUIDS)
+
+
+def bundled_fluid(ID: str) -> Fluid | None:
+    """Return the bundled fluid with this CAS number, name or common synonym, if there is one."""
+    return bundled().fluid(ID) or bundled().fluid(_synonyms().get(name_key(ID), ""))
+
+
+def names_of(fluid: Fluid) -> list[str]:
+    """Return the keys of a bundled fluid's names."""
+    return _names().get(fluid.CAS or "", [])
+
+
+def suggestion(ID: str, others: Iterable[Fluid] = ()) -> str:
+    """Return advice on a name that matches nothing: up to three that resemble it."""
+    names = {key: fluid.name for fluid in bundled().fluids for key in names_of(fluid)}
+    names |= {name_key(fluid.name): fluid.name for fluid in others}
+    keys = get_close_matches(name_key(ID), names, n=8, cutoff=0.7)
+    near = list(dict.fromkeys(names[key] for key in keys))[:3]
+    return f"did you mean {' or '.join(near)}?" if near else "'dualchain fluids' lists them all"
+
+
+def name_key(name: str) -> str:
+    """Return a name without what people spell in several ways: case, spaces and hyphens."""
+    return re.sub(r"[\s-]", "", name).casefold()
+
+
+@cache
+def _names() -> dict[str, list[str]]:
+    return dict(json.loads(SYNONYMS.read_text("utf-8"))["rows"])
+
+
+@cache
+def _synonyms() -> dict[str, str]:
+    return {key: CAS for CAS, keys in _names().items() for key in keys}

@@ -1,0 +1,94 @@
+"""Parameters from the critical constants and the acentric factor, by corresponding states."""
+
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dualchain_thermo.errors import EstimatedParametersWarning, InputError
+from dualchain_thermo.model.checks import finite, positive
+from dualchain_thermo.model.component import Component
+from dualchain_thermo.model.fluid import checked_variant, warn
+from dualchain_thermo.model.virial import SecondVirial
+
+# The parameters of fluids with one Tc and one Pc, by ω. `fitting.bundle` writes it.
+ESTIMATES = Path(__file__).with_name("estimates.json")
+
+_TC_RANGE, _PC_RANGE, _OMEGA_MIN = (2.0, 3000.0), (1e4, 1e9), -0.5
+
+
+def estimate_component(
+    Tc: float,
+    Pc: float,
+    omega: float,
+    variant: str = "screened",
+    name: str | None = None,
+    *,
+    CAS: str | None = None,
+) -> Component:
+    """Estimate the parameters of a compound or a pseudo-component.
+
+    They are those of a fit to the vapour pressure of Ambrose and Walton and the liquid density of
+    Rackett. So the model's own critical point lies above the given one, as after any fit.
+
+    Parameters
+    ----------
+    Tc, Pc : float
+        Critical temperature, K, and pressure, Pa.
+    omega : float
+        Acentric factor, from -0.5 to 2. The model has none below 0, so a negative one counts as 0.
+    variant : {"screened", "dual", "single"}, optional
+        The variant for which the parameters hold. Give the same to `DualChainEOS`.
+    name, CAS : str, optional
+        Labels of the component.
+
+    Returns
+    -------
+    Component
+
+    Warns
+    -----
+    EstimatedParametersWarning
+        Always.
+    """
+    checked_variant(variant)
+    table = _table()
+    Tc, Pc, omega = positive("Tc", Tc, "K"), positive("Pc", Pc, "Pa"), finite("omega", omega)
+    omegas = table["omega"]
+    for label, value, (low, high), unit in (
+        ("Tc", Tc, _TC_RANGE, " K"),
+        ("Pc", Pc, _PC_RANGE, " Pa"),
+        ("omega", omega, (_OMEGA_MIN, omegas[-1]), ""),
+    ):
+        if not low <= value <= high:
+            raise InputError(
+                f"an estimate needs {label} from {low:g} to {high:g}{unit}, not {value:g}"
+            )
+    m, sigma, epsilon_k = (
+        np.exp(np.interp(omega, omegas, column)) for column in np.log(table[variant]).T
+    )
+    hotter = Tc / table["Tc"]
+    component = Component(
+        m,
+        sigma * np.cbrt(hotter * table["Pc"] / Pc),
+        epsilon_k * hotter,
+        name=name,
+        CAS=CAS,
+        virial=SecondVirial.from_critical(Tc, Pc, omega) if variant == "screened" else None,
+    )
+    text = (
+        f"the parameters of {name or 'a component'} for variant={variant!r} are estimated from "
+        f"Tc = {Tc:g} K, Pc = {Pc:g} Pa and omega = {omega:.4g}: expect errors of several per cent "
+        "in vapour pressure and liquid density, and more if it is polar or these are estimates too"
+    )
+    if omega < -0.02:
+        text += "; the model cannot follow an omega below 0, so this vapour pressure is too low"
+    warn(EstimatedParametersWarning(text))
+    return component
+
+
+@cache
+def _table() -> Any:
+    return json.loads(ESTIMATES.read_text("utf-8"))["rows"]
