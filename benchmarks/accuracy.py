@@ -38,7 +38,7 @@ PAIRS = [
     ("carbon dioxide", "decane"),
     ("methane", "hydrogen sulfide"),
     ("hydrogen sulfide", "propane"),
-    ("R32", "R134a"),
+    ("R32", "R1234yf"),
 ]
 
 PAGE = """
@@ -57,8 +57,9 @@ for {warmer} fluids they start higher, at the triple point or where the model's 
 range begins. A figure is the mean over the fluids of each fluid's mean absolute deviation, in %.
 The lowest of the models is in bold.
 
-- The three variants have their bundled parameters. PC-SAFT, from feos, is refitted to the same
-  data with the same objective. Each has m, σ and ε, fitted to the vapour pressure and the liquid
+- The three variants have their bundled parameters, or the same fit where a fluid is not bundled.
+  PC-SAFT, from feos, is refitted to the same data with the same objective.
+  Each has m, σ and ε, fitted to the vapour pressure and the liquid
   density; no other property enters a fluid's fit.
 - **`"screened"` also uses B(T)**, estimated from Tc, Pc and ω by the correlation of Meng et al.
   So it has more information about a fluid than PC-SAFT has, and its B tests that correlation.
@@ -67,7 +68,7 @@ The lowest of the models is in bold.
   Pc and ω.
 - Cp and the speed of sound are those of the saturated phases. Every model takes the reference's
   ideal-gas Cp, so that only the residual part differs.
-- At low temperature few measurements stand behind the reference's B, above all for heavy fluids.
+- The reference's B comes from its equation too, and may be an extrapolation at low temperature.
 
 ## All fluids
 
@@ -204,7 +205,7 @@ def binary_section(pairs):
             lost = Counter(failure.model for failure in case.failures)
             for model, text in zip(RIVALS, lowest_in_bold(values), strict=True):
                 cells.append(f"{text} ({lost[model]})" if lost[model] else text)
-        kijs = [f"{pair.fitted_kij.parameters[model]['kij']:.3f}" for model in RIVALS]
+        kijs = [f"{pair.fitted_kij.parameters[model]['kij']:z.3f}" for model in RIVALS]
         rows.append([data.fluid, f"{min(data.T):g}–{max(data.T):g}", len(data.T), *cells, *kijs])
     for label, average in ("mean", np.mean), ("median", np.median):
         cells = [text for case in average(figures, axis=0) for text in lowest_in_bold(case)]
@@ -266,7 +267,7 @@ def write(folder, fluids, pairs):
     means = {
         PROPERTIES[n][1]: dict(zip(MODELS, over_fluids(results, n), strict=True)) for n in shown
     }
-    title = f"Mean absolute deviation from CoolProp in %, over {len(fluids)} fluids"
+    title = f"Mean absolute deviation from CoolProp in %, over {len(fluids)} pure fluids"
     (folder / "figures").mkdir(parents=True, exist_ok=True)
     plots.save(summary_figure(title, means), folder / "figures" / "accuracy.png")
     (folder / "accuracy.md").write_text(wrapped(page), encoding="utf-8")

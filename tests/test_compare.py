@@ -164,6 +164,14 @@ def test_a_fluid_outside_coolprop_has_what_its_reference_has():
     assert len(plots.comparison_figure(result).axes) == 3
 
 
+@pytest.mark.compiled
+def test_a_fluid_that_is_not_bundled_is_fitted_alike(hexane, monkeypatch):
+    monkeypatch.setattr("dualchain_thermo.compare.models.find_fluid", lambda ID: None)
+    monkeypatch.delattr(dc.DualChainEOS, "from_IDs")
+    fitted = compare_fluid("hexane", models=["screened"])
+    assert fitted.parameters["screened"] == pytest.approx(hexane.parameters["screened"], rel=1e-3)
+
+
 def test_points_beyond_a_models_reach_are_counted_and_shown(run, run_json, tmp_path):
     line = f"compare hexane --model PC-SAFT --pcsaft {feos_file(tmp_path, epsilon_k=200.0).name}"
     report = run_json(line)
@@ -182,6 +190,13 @@ def test_points_beyond_a_models_reach_are_counted_and_shown(run, run_json, tmp_p
     status, _, messages = run(line + " --format csv")
     assert status == 0
     assert messages[0].startswith("Warning: PC-SAFT is not computed at T = ")
+
+
+def test_a_model_that_cannot_be_fitted_does_not_stop_the_others():
+    result = compare_fluid("helium", models=["PC-SAFT", "Peng-Robinson"])
+    assert [failure.model for failure in result.failures] == ["PC-SAFT"] * 17
+    assert result.deviations["PC-SAFT"]["Psat"] is None
+    assert result.deviations["Peng-Robinson"]["Psat"] > 0.0
 
 
 def test_pcsaft_bubble_points_have_equal_fugacities_in_teqp(pair):

@@ -8,8 +8,11 @@ from dualchain_thermo.compare.interface import PairModel, PureModel
 from dualchain_thermo.compare.pcsaft import PCSAFT, pcsaft_record
 from dualchain_thermo.eos import DualChainEOS
 from dualchain_thermo.errors import InputError
+from dualchain_thermo.fitting.pure import fit_component
 from dualchain_thermo.fitting.reference import ReferenceFluid
+from dualchain_thermo.model.component import Component
 from dualchain_thermo.parameters.files import FilePath
+from dualchain_thermo.parameters.lookup import find_fluid
 
 MODELS = ("screened", "dual", "single", "PC-SAFT", "Peng-Robinson")
 SEGMENT_PARAMETERS = ("m", "sigma", "epsilon_k")
@@ -41,8 +44,9 @@ def pure_model(
     if name == "PC-SAFT":
         record = pcsaft_record(fluid, sources.pcsaft)
         return PCSAFT([record]), {key: record[key] for key in SEGMENT_PARAMETERS}
-    eos = _dual_chain(name, [fluid], sources)
-    return DualChain(eos), {key: getattr(eos.components[0], key) for key in SEGMENT_PARAMETERS}
+    component = _component(name, fluid, sources.parameters)
+    model = DualChain(DualChainEOS([component], variant=name))
+    return model, {key: getattr(component, key) for key in SEGMENT_PARAMETERS}
 
 
 def pair_model(
@@ -55,13 +59,16 @@ def pair_model(
     if name == "PC-SAFT":
         records = [pcsaft_record(fluid, sources.pcsaft) for fluid in fluids]
         return lambda kij: PCSAFT(records, kij)
-    components = _dual_chain(name, fluids, sources).components
+    components = [_component(name, fluid, sources.parameters) for fluid in fluids]
     return lambda kij: DualChain(DualChainEOS(components, [[0.0, kij], [kij, 0.0]], name))
 
 
-def _dual_chain(variant: str, fluids: Sequence[ReferenceFluid], sources: Sources) -> DualChainEOS:
-    IDs = [fluid.CAS for fluid in fluids]
-    return DualChainEOS.from_IDs(IDs, variant=variant, parameters=sources.parameters)
+def _component(variant: str, fluid: ReferenceFluid, path: FilePath | None) -> Component:
+    if path is not None or find_fluid(fluid.CAS):
+        return DualChainEOS.from_IDs([fluid.CAS], variant=variant, parameters=path).components[0]
+    # An estimate from the critical point would be no match for a fitted PC-SAFT.
+    critical: dict[str, Any] = {"Tc": fluid.Tc, "Pc": fluid.Pc, "omega": fluid.omega}
+    return fit_component(fluid.data, variant, name=fluid.name, CAS=fluid.CAS, **critical).component
 
 
 def _peng_robinson() -> Any:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, TypeAlias
@@ -12,6 +13,7 @@ from dualchain_thermo._jit import Array
 from dualchain_thermo.compare.interface import Phase
 from dualchain_thermo.errors import (
     ConvergenceError,
+    DualChainWarning,
     InputError,
     MissingExtraError,
     UnknownFluidError,
@@ -113,7 +115,12 @@ def _refit(fluid: ReferenceFluid) -> Record:
     def predict(m: float, sigma: float, epsilon_k: float, T: Array) -> dict[str, Array]:
         return PCSAFT([record(m, sigma, epsilon_k)]).fitted_properties(T)
 
-    return record(*fit_parameters(predict, fluid.data).x.tolist())
+    # The points that the fit leaves out are reported as failures of the comparison.
+    with warnings.catch_warnings(action="ignore", category=DualChainWarning):
+        try:
+            return record(*fit_parameters(predict, fluid.data).x.tolist())
+        except ConvergenceError as error:
+            raise ConvergenceError(f"PC-SAFT cannot be fitted to {fluid.name}: {error}") from None
 
 
 def _read(fluid: ReferenceFluid, path: FilePath) -> Record:

@@ -54,11 +54,17 @@ def compare_fluid(
     """
     names, fluid = chosen_models(models), reference_fluid(ID)
     reference, Cp_ideal = properties.reference_values(fluid)
-    values, constants, failures = {}, {}, []
+    states = [*(f"T = {T:.5g} K" for T in fluid.data.T), "the critical point"]
+    values, failures = {}, list[Failure]()
+    constants: dict[str, dict[str, float]] = {name: {} for name in names}
     for name in names:
-        model, constants[name] = pure_model(name, fluid, Sources(parameters, pcsaft))
         values[name] = {key: np.full(len(column), math.nan) for key, column in reference.items()}
-        for state, row, found in _states(model, fluid, Cp_ideal):
+        try:
+            model, constants[name] = pure_model(name, fluid, Sources(parameters, pcsaft))
+        except ConvergenceError as error:
+            failures += [Failure(name, state, str(error)) for state in states]
+            continue
+        for state, (row, found) in zip(states, _states(model, fluid, Cp_ideal), strict=True):
             try:
                 _fill(values[name], row, found)
             except DualChainError as error:
@@ -70,12 +76,12 @@ def compare_fluid(
 
 def _states(
     model: PureModel, fluid: ReferenceFluid, Cp_ideal: Array | None
-) -> Iterator[tuple[str, int, properties.Values]]:
-    """Yield the name of each state, its row, and its properties, which are yet to be computed."""
+) -> Iterator[tuple[int, properties.Values]]:
+    """Yield the row of each state, and its properties, which are yet to be computed."""
     for row, T in enumerate(fluid.data.T.tolist()):
         Cp = None if Cp_ideal is None else float(Cp_ideal[row])
-        yield f"T = {T:.5g} K", row, properties.at_temperature(model, T, Cp, fluid.MW)
-    yield "the critical point", 0, properties.at_critical_point(model)
+        yield row, properties.at_temperature(model, T, Cp, fluid.MW)
+    yield 0, properties.at_critical_point(model)
 
 
 def _fill(columns: dict[str, Array], row: int, found: properties.Values) -> None:

@@ -1,7 +1,9 @@
 """A ready-made flasher from the names of its components, or from a model."""
 
 from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 from thermo import ChemicalConstantsPackage
 from thermo.flash import Flash
@@ -12,6 +14,8 @@ from dualchain_thermo.host.mixture import MixtureFlash
 from dualchain_thermo.host.phases import DualChainGas, DualChainLiquid
 from dualchain_thermo.host.pure import PureFlash
 from dualchain_thermo.parameters.files import FilePath
+
+_ENTROPY_NOISE = 2e-9  # J/mol/K; flashes are verified to 1e-9 R
 
 
 def flasher(
@@ -64,8 +68,26 @@ def flasher(
         constants, correlations = ChemicalConstantsPackage.from_IDs([c.CAS for c in eos.components])
     except ValueError as error:
         raise UnknownFluidError(f"thermo has no data for a component: {error}") from error
+    for heat_capacity in correlations.HeatCapacityGases:
+        _remove_entropy_noise(heat_capacity)
     ideal = (correlations.HeatCapacityGases, constants.Hfgs, constants.Gfgs, constants.Sfgs)
     gas, liquid = DualChainGas(eos, *ideal), DualChainLiquid(eos, *ideal)
     if eos.N == 1:
         return PureFlash(constants, correlations, gas=gas, liquids=[liquid], solids=[])
     return MixtureFlash(constants, correlations, gas=gas, liquid=liquid)
+
+
+def _remove_entropy_noise(Cp: Any) -> None:
+    """Put a polynomial in place of a TRC correlation whose entropy is too rough for a flash.
+
+    Its closed form loses up to eight digits for a few compounds, such as 1-decene.
+    """
+    if Cp.method != "TRCIG":
+        return
+    low, high = Cp.T_limits[Cp.method]
+    Ts = np.array([[300.0], [400.0], [600.0]]) + 1e-6 * np.arange(8)
+    entropies = np.vectorize(Cp.T_dependent_property_integral_over_T)(low, Ts)
+    if np.abs(np.diff(entropies, 2)).max() > _ENTROPY_NOISE:
+        curve = np.polynomial.Chebyshev.interpolate(np.vectorize(Cp), 16, domain=(low, high))
+        powers = np.polynomial.chebyshev.cheb2poly(curve.coef)[::-1].tolist()
+        Cp.add_correlation("TRCIG as a polynomial", "stable_polynomial", low, high, coeffs=powers)

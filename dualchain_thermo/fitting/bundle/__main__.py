@@ -19,7 +19,8 @@ from dualchain_thermo.parameters.bundled import FLUIDS, SYNONYMS
 from dualchain_thermo.parameters.estimate import ESTIMATES
 from dualchain_thermo.parameters.files import ParameterSet, write_parameters
 
-_Item, _Result = TypeVar("_Item"), TypeVar("_Result")
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 def rebuild(folder: Path, executor: Executor) -> None:

@@ -36,10 +36,11 @@ def rackett_factors(fluids: Iterable[ReferenceFluid]) -> list[float]:
     def curve(x: Array, omega: Array) -> Array:
         return np.asarray(x[0] - x[1] * np.tanh(omega / x[2]))
 
+    def misses(x: Array) -> Array:
+        return np.asarray(curve(x, omega) - ln_Z)
+
     # The loss is robust, because small polar molecules lie far below the rest.
-    fit = least_squares(
-        lambda x: curve(x, omega) - ln_Z, [-1.24, 0.25, 0.7], loss="soft_l1", f_scale=0.01
-    )
+    fit = least_squares(misses, [-1.24, 0.25, 0.7], loss="soft_l1", f_scale=0.01)
     return list(np.exp(curve(fit.x, np.array(OMEGAS))))
 
 

@@ -17,6 +17,7 @@ from dualchain_thermo.parameters.bundled import name_key
 from dualchain_thermo.parameters.compound import find_chemical
 from dualchain_thermo.parameters.files import Fluid, FluidEntry
 from dualchain_thermo.parameters.kinds import ORDINARY
+from dualchain_thermo.theory.validity import T_STAR_FITTED
 
 # The rows that are fitted: all if the model can follow them, as it cannot for a quantum fluid.
 _SPANS = (slice(None), slice(0, -2), slice(2, -2), slice(4, -4))
@@ -74,6 +75,10 @@ def _fit_variant(fluid: ReferenceFluid, variant: str, virial: SecondVirial) -> F
     if fit.left_out:
         raise ConvergenceError(f"{variant!r} has no liquid at {fit.left_out} of its temperatures")
     c, (low, high) = fit.component, fit.T_range
+    if low < T_STAR_FITTED[0] * c.epsilon_k:
+        raise ConvergenceError(
+            f"{variant!r} puts its liquid at T* = {low / c.epsilon_k:.2f}, where Cp is wrong"
+        )
     component = replace(c, m=rounded(c.m), sigma=rounded(c.sigma), epsilon_k=rounded(c.epsilon_k))
     T_range = math.ceil(10.0 * low) / 10.0, math.floor(10.0 * high) / 10.0
     deviations = {quantity: round(value, 2) for quantity, value in fit.deviations.items()}

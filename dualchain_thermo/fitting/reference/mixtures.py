@@ -112,7 +112,7 @@ def _solve(state: Any, probe: Any, T: float, guesses: Any) -> float | None:
         return None
     if not np.all(np.array(phases) > 0.0):
         return None
-    *gaps, density_ratio, _ = np.divide(*phases)
+    *gaps, density_ratio, _ = np.divide(phases[0], phases[1])
     verified = np.allclose(gaps, 1.0, rtol=0.0, atol=_EQUAL) and density_ratio > _DISTINCT
     return float(phases[0][0]) if verified else None
 
