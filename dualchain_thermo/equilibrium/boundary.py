@@ -24,9 +24,10 @@ from dualchain_thermo.equilibrium.results import Equilibrium
 from dualchain_thermo.equilibrium.two_phase import (
     BETA,
     LN_P,
-    LN_RHO,
+    LN_RATIO,
     LN_T,
     PACKING,
+    RHO,
     SHARE,
     newton,
 )
@@ -100,7 +101,7 @@ def _thorough(
     found, unstable = [], []
     for X in starts:
         polished = _polish(mixture, feed, X, given_T)
-        if polished and np.abs(X[:LN_RHO]).max() > DISTINCT:
+        if polished and np.abs(np.diff(polished[0], axis=0)[0, :RHO]).max() + abs(X[LN_RATIO]) > DISTINCT:
             phases, normal = polished
             state = two_phase_state(X, phases)
             if _has_fraction(state, VF) and mixture.is_stable(state.T, state.P, phases):

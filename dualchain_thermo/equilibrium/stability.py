@@ -25,6 +25,7 @@ from dualchain_thermo.equilibrium.wilson import wilson_ln_K
 _FEED_TOLERANCE, _SPLIT_TOLERANCE = 1e-11, 1e-9
 NOISE = 1e-13  # of a Gibbs energy over RT
 _CLEARLY_UNSTABLE = -0.05
+_BLENDS = 4  # starts that come before the pure liquids
 _PURE_STARTS = 4  # following every pure liquid would make the cost quartic
 _LN_TRACE = -30.0
 _SOFT = 0.6  # ∂P/∂ρ over RT
@@ -176,8 +177,14 @@ def _set_start(
             s[LN_W, i] = plane[i] if start == 2 else math.log(known[source, i]) - branch * ln_K
         return branch
 
-    if start < 3 + _PURE_STARTS:  # a nearly pure liquid; of many, only the most promising
-        if start == 3:
+    if start == 3:  # a light liquid, halfway between a heavy one and a vapour
+        for i in range(n):
+            ln_K = math.copysign(1.0, known[0, n] - 0.3) * wilson_ln_K(wilson, i, at.T, at.P)
+            s[LN_W, i] = 0.5 * (math.log(known[0, i]) + math.log(known[last, i]) + (1 - last) * ln_K)
+        return LIQUID
+
+    if start < _BLENDS + _PURE_STARTS:  # a nearly pure liquid; of many, only the most promising
+        if start == _BLENDS:
             _rank_pure_starts(at, plane, known, s)
         best = 0
         for i in range(n):
@@ -188,7 +195,7 @@ def _set_start(
         return math.nan if used else LIQUID
 
     # A phase that is easy to compress may split on density, with almost no change in composition.
-    phase, branch = known[(start - 3 - _PURE_STARTS) // 2], LIQUID if start % 2 else VAPOR
+    phase, branch = known[(start - _BLENDS - _PURE_STARTS) // 2], VAPOR if start % 2 else LIQUID
     if not 0.08 < phase[n] < 0.55 or fill_slopes(at, phase[:n], phase[n]) > _SOFT:
         return math.nan
     for i in range(n):
@@ -203,7 +210,7 @@ def find_instability(at: Conditions, wilson: Array, plane: Array, known: Array, 
     Each row of ``known`` is a phase that is present: its mole fractions, then its ρ*.
     """
     tolerance = _SPLIT_TOLERANCE if len(known) > 1 else _FEED_TOLERANCE
-    for start in range(3 + _PURE_STARTS + 2 * len(known)):
+    for start in range(_BLENDS + _PURE_STARTS + 2 * len(known)):
         branch = _set_start(at, wilson, plane, known, start, s)
         if not math.isnan(branch):
             distance = _minimise(at, plane, known, branch, s)

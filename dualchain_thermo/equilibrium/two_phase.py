@@ -133,6 +133,9 @@ def newton(
                 X[order[i]] -= step[i]
             continue
         error = 0.0
+        for i in range(rows - 3):  # what unequal sums of x and y cost the mass balance
+            error = max(error, abs(phases[0, i] - phases[1, i]))
+        error *= 100.0 * X[BETA] * (1.0 - X[BETA]) * abs(J[rows - 3, width])
         for i in range(rows):
             error = max(error, abs(J[i, width]))
             for j in range(width + 1):
