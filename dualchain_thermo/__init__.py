@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         UnknownFluidError,
     )
     from dualchain_thermo.host import DualChainGas, DualChainLiquid, flasher
+    from dualchain_thermo.model.caloric import Departures
     from dualchain_thermo.model.component import Component
     from dualchain_thermo.model.virial import SecondVirial
 
@@ -38,6 +39,7 @@ __all__ = [
     "Component",
     "ConvergenceError",
     "CriticalPoint",
+    "Departures",
     "DualChainEOS",
     "DualChainError",
     "DualChainGas",

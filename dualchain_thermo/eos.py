@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dualchain_thermo._jit import Array
+from dualchain_thermo.equilibrium import broadcast, loops
 from dualchain_thermo.equilibrium.binary import BinaryDiagram, binary_diagram
 from dualchain_thermo.equilibrium.boundary import at_fraction
+from dualchain_thermo.equilibrium.broadcast import States, is_single
 from dualchain_thermo.equilibrium.critical import CriticalPoint, pure_critical_point
 from dualchain_thermo.equilibrium.density import LIQUID, STABLE, VAPOR, density
 from dualchain_thermo.equilibrium.envelope import PhaseEnvelope, phase_envelope
@@ -18,14 +20,17 @@ from dualchain_thermo.equilibrium.results import Equilibrium
 from dualchain_thermo.equilibrium.saturation import Saturation
 from dualchain_thermo.equilibrium.spinodal import Spinodal, spinodal
 from dualchain_thermo.errors import InputError
+from dualchain_thermo.model.caloric import Departures, departures
 from dualchain_thermo.model.checks import finite, positive
 from dualchain_thermo.model.component import Component
 from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.derivatives import composition_derivatives, density_series
 from dualchain_thermo.model.fluid import Model
+from dualchain_thermo.model.mixing import pressure_at
 from dualchain_thermo.parameters.lookup import find_components
 
 Composition: TypeAlias = Sequence[float] | Array | None
+Compositions: TypeAlias = ArrayLike | None
 
 _BRANCHES = {"liquid": LIQUID, "vapor": VAPOR, None: STABLE}
 _JSON_VERSION = 1
@@ -36,6 +41,10 @@ class DualChainEOS:
 
     A model is immutable, hashable and picklable. Units are SI and molar. In every method ``zs``
     holds the mole fractions, and may be left out for a pure fluid.
+
+    A model is safe to share between threads. The methods that take arrays broadcast their
+    arguments, with the components along the last axis of ``zs``, and loop without the GIL. They
+    raise for the first bad state and name its index; ``errors="mask"`` gives masked arrays instead.
 
     Parameters
     ----------
@@ -105,10 +114,14 @@ class DualChainEOS:
         """Return the residual Helmholtz energy A_res/(nRT) at T in K and rho in mol/m³."""
         return density_series(*self._state(T, rho, zs))[0]
 
-    def pressure(self, T: float, rho: float, zs: Composition = None) -> float:
-        """Return the pressure in Pa at T in K and rho in mol/m³: Eq. (62)."""
-        _, T, rho, _ = state = self._state(T, rho, zs)
-        return rho * R * T * (1.0 + rho * density_series(*state)[1])
+    def pressure(
+        self, T: ArrayLike, rho: ArrayLike, zs: Compositions = None, *, errors: str = "raise"
+    ) -> Any:
+        """Return the pressure in Pa at T in K and rho in mol/m³: Eq. (62). Takes arrays."""
+        if is_single(T, rho, zs, errors):
+            return pressure_at(*self._state(T, rho, zs))
+        states = States(self._model, zs, errors, self.pressure, T=T, rho=rho)
+        return states.run(loops.pressures, 1)[0]
 
     def mu_res(self, T: float, rho: float, zs: Composition = None) -> Array:
         """Return the residual chemical potentials in J/mol at T in K and rho in mol/m³.
@@ -123,15 +136,21 @@ class DualChainEOS:
         return density_series(*self._state(T, 0.0, zs))[1]
 
     def density(
-        self, T: float, P: float, zs: Composition = None, phase: str | None = None
-    ) -> float:
-        """Return the density of one homogeneous phase.
+        self,
+        T: ArrayLike,
+        P: ArrayLike,
+        zs: Compositions = None,
+        phase: str | None = None,
+        *,
+        errors: str = "raise",
+    ) -> Any:
+        """Return the density of one homogeneous phase. Takes arrays.
 
         Parameters
         ----------
-        T, P : float
+        T, P : float or array_like
             Temperature, K, and pressure, Pa.
-        zs : sequence of float, optional
+        zs : array_like, optional
             Mole fractions.
         phase : {None, "liquid", "vapor"}, optional
             Which root to take where there are two; by default the one of lower Gibbs energy.
@@ -139,13 +158,36 @@ class DualChainEOS:
 
         Returns
         -------
-        float
+        float or ndarray
             Density, mol/m³.
         """
-        if phase not in _BRANCHES:
-            raise InputError(f"phase must be 'liquid', 'vapor' or None, not {phase!r}")
-        T, x = self._isotherm(T, zs)
-        return density(self._model, T, positive("P", P, "Pa"), x, _BRANCHES[phase])
+        branch = _branch(phase)
+        if is_single(T, P, zs, errors):
+            T, x = self._isotherm(T, zs)
+            return density(self._model, T, positive("P", P, "Pa"), x, branch)
+        states = States(self._model, zs, errors, self.density, T=T, P=P)
+        return states.run(loops.densities, 1, branch)[0]
+
+    def departures(
+        self,
+        T: ArrayLike,
+        P: ArrayLike,
+        zs: Compositions = None,
+        phase: str | None = None,
+        *,
+        errors: str = "raise",
+    ) -> Departures:
+        """Return the density of a phase, and its H, S, Cv and Cp less the ideal gas's.
+
+        The arguments are those of ``density``. Takes arrays.
+        """
+        if is_single(T, P, zs, errors):
+            rho, x = self.density(T, P, zs, phase), self._model.composition(zs)
+            return Departures(
+                *departures(self._model.table, finite("T", T), finite("P", P), rho, x)
+            )
+        states = States(self._model, zs, errors, self.density, T=T, P=P)
+        return Departures(*states.run(loops.caloric, 5, _branch(phase)))
 
     def spinodal(self, T: float, zs: Composition = None) -> Spinodal:
         """Return the two states at T in K where ∂P/∂ρ = 0, at fixed composition."""
@@ -160,8 +202,15 @@ class DualChainEOS:
         """
         return critical_point(*self._mixture.present(self._model.composition(zs)))
 
-    def saturation(self, T: ArrayLike | None = None, P: ArrayLike | None = None) -> Saturation:
-        """Return the coexisting liquid and vapour of a pure fluid. No guess is needed.
+    def saturation(
+        self,
+        T: ArrayLike | None = None,
+        P: ArrayLike | None = None,
+        *,
+        iterative: bool = False,
+        errors: str = "raise",
+    ) -> Saturation:
+        """Return the coexisting liquid and vapour of a pure fluid, with no guess. Takes arrays.
 
         Parameters
         ----------
@@ -169,6 +218,9 @@ class DualChainEOS:
             Temperature, K.
         P : float or array_like, optional
             Pressure, Pa. Give either T or P.
+        iterative : bool, optional
+            Solve Eqs. (42) and (62) for each state. By default the answer comes from Chebyshev
+            expansions of that solution, which the first call builds in some milliseconds.
 
         Returns
         -------
@@ -182,13 +234,18 @@ class DualChainEOS:
         """
         if (T is None) == (P is None):
             raise InputError("give either T or P")
-        given: Any = T if P is None else P
-        if isinstance(given, float) or np.ndim(given) == 0:
-            return self._saturation(P is None, given)
-        rows = np.array([self._saturation(P is None, value) for value in np.ravel(given)]).reshape(
-            -1, 5
+        given_T, pure = P is None, self._mixture.pure
+        value: Any = T if given_T else P
+        if is_single(value, 0.0, None, errors):
+            value = positive("T", value, "K") if given_T else positive("P", value, "Pa")
+            state = pure.solve(given_T, value) if iterative else pure.look_up(given_T, value)
+            self._model.check(state[0], pure.zs)
+            return state
+        name = "T" if given_T else "P"
+        states = States(
+            self._model, None, errors, lambda x, _: self.saturation(**{name: x}), **{name: value}
         )
-        return Saturation(*rows.T.reshape(5, *np.shape(given)))
+        return broadcast.saturations(states, pure, given_T, iterative)
 
     def bubble_point(
         self,
@@ -241,14 +298,17 @@ class DualChainEOS:
 
     def flash(
         self,
-        zs: Composition = None,
-        T: float | None = None,
-        P: float | None = None,
+        zs: Compositions = None,
+        T: ArrayLike | None = None,
+        P: ArrayLike | None = None,
         *,
         VF: float | None = None,
         solution: str | None = None,
+        errors: str = "raise",
     ) -> Equilibrium:
         """Return the stable state of the feed ``zs`` at two of T, P and VF.
+
+        At T and P it takes arrays.
 
         Parameters
         ----------
@@ -273,11 +333,15 @@ class DualChainEOS:
         """
         if (T is None) + (P is None) + (VF is None) != 1:
             raise InputError("give two of T, P and VF")
-        if VF is None:
-            x = self._model.composition(zs)
-            return self._checked(
-                self._mixture.flash(positive("T", T, "K"), positive("P", P, "Pa"), x)
-            )
+        if is_single(T, P, zs, errors):
+            if VF is None:
+                T, P, x = positive("T", T, "K"), positive("P", P, "Pa"), self._model.composition(zs)
+                return self._checked(self._mixture.flash(T, P, x))
+        elif VF is None:
+            states = States(self._model, zs, errors, lambda T, P, x: self.flash(x, T, P), T=T, P=P)
+            return broadcast.flashes(states, self._mixture)
+        else:
+            raise InputError("a flash at given VF takes one state, and no errors option")
         if not 0.0 <= finite("VF", VF) <= 1.0:
             raise InputError(f"VF must be from 0 to 1, not {VF}")
         return self._at_fraction(zs, float(VF), T, P, solution)
@@ -347,28 +411,17 @@ class DualChainEOS:
     def _key(self) -> tuple[object, ...]:
         return self.components, self.kijs, self.variant
 
-    def _isotherm(self, T: Any, zs: Composition) -> tuple[float, Array]:
+    def _isotherm(self, T: Any, zs: Any) -> tuple[float, Array]:
         T, x = positive("T", T, "K"), self._model.composition(zs)
         self._model.check(T, x)
         return T, x
 
-    def _state(self, T: float, rho: float, zs: Composition) -> tuple[Array, float, float, Array]:
+    def _state(self, T: Any, rho: Any, zs: Any) -> tuple[Array, float, float, Array]:
         (T, x), rho = self._isotherm(T, zs), finite("rho", rho)
         self._model.require_density(T, rho, x)
         return self._model.table, T, rho, x
 
-    def _saturation(self, given_T: bool, value: Any) -> Saturation:
-        pure = self._mixture.pure
-        if given_T:
-            state = pure.at_temperature(positive("T", value, "K"))
-        else:
-            state = pure.at_pressure(positive("P", value, "Pa"))
-        self._model.check(state.T, pure.zs)
-        return state
-
-    def _at_fraction(
-        self, zs: Composition, VF: float, T: Any, P: Any, solution: Any
-    ) -> Equilibrium:
+    def _at_fraction(self, zs: Any, VF: float, T: Any, P: Any, solution: Any) -> Equilibrium:
         if solution not in (None, "low", "high"):
             raise InputError(f"solution must be 'low', 'high' or None, not {solution!r}")
         x, (given_T, value) = self._model.composition(zs), _one_of(T, P)
@@ -380,6 +433,12 @@ class DualChainEOS:
         self._model.check(state.T, state.xs)
         self._model.check(state.T, state.ys)
         return state
+
+
+def _branch(phase: str | None) -> float:
+    if phase not in _BRANCHES:
+        raise InputError(f"phase must be 'liquid', 'vapor' or None, not {phase!r}")
+    return _BRANCHES[phase]
 
 
 def _one_of(T: Any, P: Any) -> tuple[bool, float]:

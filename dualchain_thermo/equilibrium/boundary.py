@@ -51,7 +51,7 @@ def at_fraction(
     """
     mixture, present = full.present(zs)
     if len(present) == 1:
-        sat = mixture.pure.at_temperature(value) if given_T else mixture.pure.at_pressure(value)
+        sat = mixture.pure.look_up(given_T, value)
         return with_absent(
             Equilibrium(sat.T, sat.P, VF, np.ones(1), np.ones(1), sat.rho_liquid, sat.rho_vapor, 2),
             zs,
@@ -101,7 +101,10 @@ def _thorough(
     found, unstable = [], []
     for X in starts:
         polished = _polish(mixture, feed, X, given_T)
-        if polished and np.abs(np.diff(polished[0], axis=0)[0, :RHO]).max() + abs(X[LN_RATIO]) > DISTINCT:
+        if (
+            polished
+            and np.abs(np.diff(polished[0], axis=0)[0, :RHO]).max() + abs(X[LN_RATIO]) > DISTINCT
+        ):
             phases, normal = polished
             state = two_phase_state(X, phases)
             if _has_fraction(state, VF) and mixture.is_stable(state.T, state.P, phases):

@@ -13,7 +13,7 @@ from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.fluid import Model
 from dualchain_thermo.model.mixing import one_fluid
 from dualchain_thermo.theory.helmholtz import Isotherm, gibbs_energy, pressure
-from dualchain_thermo.theory.validity import max_density
+from dualchain_thermo.theory.validity import in_range, max_density
 
 # Floats, because numba compiles a kernel anew for each literal integer.
 LIQUID, VAPOR, STABLE = 1.0, -1.0, 0.0
@@ -116,17 +116,18 @@ def reduced_density(iso: Isotherm, p: float, branch: float) -> float:
 
 @kernel
 def molar_density(table: Array, T: float, P: float, zs: Array, branch: float) -> float:
-    """Return the density in mol/m³; NaN if P is out of range."""
+    """Return the density in mol/m³; NaN if T or P is out of range."""
     iso, volume = one_fluid(table, T, zs)
     p = P * volume / (R * T)
-    return reduced_density(iso, p, branch) / volume if p >= SMALLEST_PRESSURE else math.nan
+    valid = in_range(iso.T_star) and SMALLEST_PRESSURE <= p < math.inf
+    return reduced_density(iso, p, branch) / volume if valid else math.nan
 
 
 def density(model: Model, T: float, P: float, zs: Array, branch: float) -> float:
     """Return the density in mol/m³ at T in K and P in Pa, or raise an error that says why not."""
-    model.require(T, zs)
     rho = molar_density(model.table, T, P, zs, branch)
     if math.isnan(rho):
+        model.require(T, zs)
         raise pressure_error(model, T, P, zs)
     return rho
 

@@ -23,7 +23,7 @@ from dualchain_thermo.model.derivatives import composition_derivatives
 from dualchain_thermo.model.fluid import Model
 from dualchain_thermo.theory.validity import T_STAR_MIN
 
-_ABSENT = 1e-100  # a mole fraction below this counts as zero
+ABSENT = 1e-100  # a mole fraction below this counts as zero
 _MOST_SUBSETS = 64
 THREE_PHASE_ADVICE = "use thermo.FlashVLN with a DualChainGas and two DualChainLiquid phases"
 
@@ -47,9 +47,9 @@ class Mixture:
 
     def present(self, zs: Array) -> tuple["Mixture", Array]:
         """Return the mixture and the feed without the absent components. Solvers take logs."""
-        if min(zs.tolist()) >= _ABSENT:
+        if min(zs.tolist()) >= ABSENT:
             return self, zs
-        kept = zs >= _ABSENT
+        kept = zs >= ABSENT
         subset = self._subsets.get(kept.tobytes())
         if subset is None:
             model = self.model
@@ -100,7 +100,7 @@ def with_absent(state: Equilibrium, zs: Array) -> Equilibrium:
     if len(state.xs) == len(zs):
         return state
     xs, ys = np.zeros((2, len(zs)))
-    xs[zs >= _ABSENT], ys[zs >= _ABSENT] = state.xs, state.ys
+    xs[zs >= ABSENT], ys[zs >= ABSENT] = state.xs, state.ys
     return state._replace(xs=xs, ys=ys)
 
 

@@ -10,10 +10,9 @@ from dualchain_thermo._jit import Array
 from dualchain_thermo.equilibrium.critical import CriticalPoint
 from dualchain_thermo.equilibrium.mixture import Mixture
 from dualchain_thermo.errors import NoSolutionError
-from dualchain_thermo.model.constants import R
-from dualchain_thermo.model.derivatives import composition_derivatives, density_series
+from dualchain_thermo.model.derivatives import composition_derivatives
 from dualchain_thermo.model.directional import along
-from dualchain_thermo.model.mixing import scales
+from dualchain_thermo.model.mixing import pressure_at, scales
 from dualchain_thermo.theory.validity import T_STAR_MIN
 
 _DENSITIES = np.linspace(0.02, 1.0, 50)  # the ρ* at which the limit of stability is sampled
@@ -77,7 +76,7 @@ def critical_point(mixture: Mixture, zs: Array) -> CriticalPoint:
             T = limit.temperature(rho)
             # A jump from one limit of stability to another changes the sign too.
             if abs(limit.cubic_form(rho, heading)[0]) < 1e-6:
-                P = rho * R * T * (1.0 + rho * density_series(table, T, rho, zs)[1])
+                P = pressure_at(table, T, rho, zs)
                 if P > 0.0 and mixture.is_stable(T, P, np.array([[*zs, rho]])):
                     return CriticalPoint(T, float(P), float(rho))
         before, form_before, heading = here, form, null

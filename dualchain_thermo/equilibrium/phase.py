@@ -7,11 +7,12 @@ import numpy as np
 
 from dualchain_thermo._jit import Array, inline, routine
 from dualchain_thermo.equilibrium.density import SMALLEST_PRESSURE, reduced_density
+from dualchain_thermo.model.caloric import excesses
 from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.derivatives import F_I, WORK_ROWS, gradient, hessian
 from dualchain_thermo.model.mixing import mix, root_gammas
 from dualchain_thermo.theory.series import Surface
-from dualchain_thermo.theory.validity import T_STAR_MAX, T_STAR_MIN
+from dualchain_thermo.theory.validity import in_range
 
 LN_TINY = -300.0  # logarithms of mole fractions and of K stay within this, so that exp is safe
 # Equations in ln f are solved to the first. A cold liquid's rounding can hold them at the second.
@@ -39,12 +40,6 @@ def conditions(table: Array, T: float, P: float) -> Conditions:
     n = len(table)
     work, slopes = np.empty((WORK_ROWS, n)), np.empty((n + 1, n))
     return Conditions(table, T, P, root_gammas(table, T), work, slopes)
-
-
-@inline
-def in_range(T_star: float) -> bool:
-    """Tell whether a phase's T* is valid."""
-    return T_STAR_MIN * (1.0 - 1e-12) <= T_star <= T_STAR_MAX * (1.0 + 1e-12)
 
 
 @routine
@@ -98,7 +93,8 @@ def liquid_like(A: Surface, r: float) -> bool:
     The test is the phase identification parameter of Venkatarathnam and Oellrich (2011), which
     ``thermo`` uses too, mended where it fails: in a hot, thin gas and in a very cold liquid.
     """
-    by_rho, by_T = 1.0 + 2.0 * A[0][1] + A[0][2], 1.0 + A[0][1] + A[1][1]
+    _, stiffening, heating = excesses(A, 1.0)
+    by_rho, by_T = 1.0 + stiffening, 1.0 + heating
     by_rho_rho, by_rho_T = 2.0 * A[0][1] + 4.0 * A[0][2] + A[0][3], by_rho + 2.0 * A[1][1] + A[1][2]
     if r < _THIN or by_rho > _STIFF:
         return r >= _THIN

@@ -2,7 +2,8 @@
 
 import math
 
-from dualchain_thermo.equilibrium import saturation
+from dualchain_thermo._jit import Array
+from dualchain_thermo.equilibrium import saturation, superancillary
 from dualchain_thermo.equilibrium.critical import pure_critical_point
 from dualchain_thermo.equilibrium.saturation import Saturation
 from dualchain_thermo.errors import InputError
@@ -20,9 +21,27 @@ class PureFluid:
         self.model = model
         self.zs = model.composition(None)
         self.critical = pure_critical_point(model, self.zs)
+        self._expansions: dict[bool, Array] = {}
 
-    def at_temperature(self, T: float) -> Saturation:
-        """Return the coexisting phases at T in K."""
+    def expansion(self, given_T: bool) -> Array:
+        """Return the superancillary in T or else in P. Threads that race build equal ones."""
+        if given_T not in self._expansions:
+            T_min = self.model.T_range(self.zs)[0]
+            built = superancillary.build(self.model.table, self.critical, T_min, given_T)
+            self._expansions[given_T] = built
+        return self._expansions[given_T]
+
+    def look_up(self, given_T: bool, value: float) -> Saturation:
+        """Return the coexisting phases at T in K or else P in Pa, from the superancillary."""
+        Tc, Pc, rho_c = self.critical
+        row = superancillary.look_up(self.expansion(given_T), given_T, value, Tc, Pc, rho_c)
+        return tuple.__new__(Saturation, row) if row[2] > 0.0 else self.solve(given_T, value)
+
+    def solve(self, given_T: bool, value: float) -> Saturation:
+        """Return the same by iteration on Eqs. (42) and (62)."""
+        return self._at_temperature(value) if given_T else self._at_pressure(value)
+
+    def _at_temperature(self, T: float) -> Saturation:
         Tc, _, rho_c = self.critical
         if T <= Tc:
             self.model.require(T, self.zs)
@@ -31,8 +50,7 @@ class PureFluid:
                 return Saturation(*row)
         raise saturation.temperature_error(self.model, self.critical, T)
 
-    def at_pressure(self, P: float) -> Saturation:
-        """Return the coexisting phases at P in Pa."""
+    def _at_pressure(self, P: float) -> Saturation:
         row = saturation.at_pressure(self.model.table, P, *self.critical)
         if math.isnan(row[0]):
             raise saturation.pressure_error(self.model, self.critical, P)

@@ -15,8 +15,9 @@ from dualchain_thermo.errors import (
     OutOfRangeError,
     SupercriticalError,
 )
+from dualchain_thermo.model.caloric import enthalpy
 from dualchain_thermo.model.constants import R
-from dualchain_thermo.model.derivatives import fluid_partials, partials, residual_enthalpy
+from dualchain_thermo.model.derivatives import fluid_partials, partials
 from dualchain_thermo.model.fluid import Model
 from dualchain_thermo.model.mixing import mix, one_fluid, root_gammas
 from dualchain_thermo.model.table import EPSILON
@@ -141,8 +142,8 @@ def at_temperature(table: Array, T: float, Tc: float, rho_c: float) -> Row:
         return _FAILED
     if not p > 0.0:
         return T, p, math.nan, math.nan, math.nan
-    H_liquid = residual_enthalpy(fluid_partials(table, roots, fluid, liquid, zs), T)
-    H_vapor = residual_enthalpy(fluid_partials(table, roots, fluid, vapor, zs), T)
+    H_liquid = enthalpy(fluid_partials(table, roots, fluid, liquid, zs), T, p / liquid - 1.0)
+    H_vapor = enthalpy(fluid_partials(table, roots, fluid, vapor, zs), T, p / vapor - 1.0)
     v = fluid.volume
     return T, p * R * T / v, liquid / v, vapor / v, H_vapor - H_liquid
 

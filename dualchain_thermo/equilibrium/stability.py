@@ -180,7 +180,9 @@ def _set_start(
     if start == 3:  # a light liquid, halfway between a heavy one and a vapour
         for i in range(n):
             ln_K = math.copysign(1.0, known[0, n] - 0.3) * wilson_ln_K(wilson, i, at.T, at.P)
-            s[LN_W, i] = 0.5 * (math.log(known[0, i]) + math.log(known[last, i]) + (1 - last) * ln_K)
+            s[LN_W, i] = 0.5 * (
+                math.log(known[0, i]) + math.log(known[last, i]) + (1 - last) * ln_K
+            )
         return LIQUID
 
     if start < _BLENDS + _PURE_STARTS:  # a nearly pure liquid; of many, only the most promising

@@ -21,12 +21,11 @@ from dualchain_thermo.equilibrium.phase import (
     ROUNDING_FLOOR,
     TOLERANCE,
     conditions,
-    in_range,
 )
 from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.derivatives import F_I, fluid_partials, hessian
 from dualchain_thermo.model.mixing import mix
-from dualchain_thermo.theory.validity import max_density
+from dualchain_thermo.theory.validity import in_range, max_density
 
 LN_RATIO, LN_RHO, LN_T, LN_P, SHARE, BETA = range(-6, 0)
 # Columns after the mole fractions in a row of ``phases``.

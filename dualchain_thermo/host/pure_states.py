@@ -44,11 +44,11 @@ class PureStates:
 
     def saturated_at_T(self, T: float) -> Split:
         """Return the coexisting phases at `T`."""
-        return self._pair(*self._fluid.at_temperature(T)[:4])
+        return self._pair(*self._fluid.look_up(True, T)[:4])
 
     def saturated_at_P(self, P: float) -> Split:
         """Return the coexisting phases at `P`."""
-        return self._pair(*self._fluid.at_pressure(P)[:4])
+        return self._pair(*self._fluid.look_up(False, P)[:4])
 
     def _dome_at_T(self, T: float) -> Split | None:
         return self.saturated_at_T(T) if self.Tc * (1.0 - ROUNDING) > T else None

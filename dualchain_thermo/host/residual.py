@@ -1,23 +1,20 @@
 """The departure properties of a phase, from the derivatives of the residual Helmholtz energy.
 
-``A[i][j]`` is T^i rho^j times the (i, j)th derivative of A_res/nRT. Three small quantities
-vanish for an ideal gas, and the formulas are arranged around them so that no digits cancel in a
-thin gas or in a liquid at low pressure::
-
-    z = Z - 1,    r = (dP/drho)_T / RT - 1,    t = (dP/dT)_rho / (rho R) - 1
+``A[i][j]`` is T^i rho^j times the (i, j)th derivative of A_res/nRT.
+`model.caloric` defines z, r and t.
 
 The methods bear thermo's names, and `thermo.phases.Phase` documents them.
 """
 
 # ruff: noqa: D102
 
-from math import log, log1p, nextafter
 from typing import Any
 
 import numpy as np
 from thermo.phases import IdealGasDeparturePhase
 
 from dualchain_thermo._jit import Array
+from dualchain_thermo.model import caloric
 from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.derivatives import composition_derivatives, partials
 
@@ -45,14 +42,7 @@ class ResidualPhase(IdealGasDeparturePhase):  # type: ignore[misc]
         A = self._A
         if A is None:
             A = partials(self._table, self._T, self._rho, self._xs)
-            A01 = A[0][1]
-            Z = self.Z()
-            # In a liquid 1 + A01 is all rounding error, so Z comes from the pressure.
-            self._z: float = A01 if Z > 0.5 else Z - 1.0
-            r = 2.0 * A01 + A[0][2]
-            # 1 + r divides, and may round to zero at a critical point.
-            self._r: float = r if r != -1.0 else nextafter(r, 0.0)
-            self._t: float = A01 + A[1][1]
+            self._z, self._r, self._t = caloric.excesses(A, self.Z())
             self._A = A
         return A
 
@@ -61,12 +51,12 @@ class ResidualPhase(IdealGasDeparturePhase):  # type: ignore[misc]
 
     def _lnZ(self) -> float:
         self._expand()
-        return log1p(self._z) if self._z > -0.5 else log(self.Z())
+        return caloric.ln_Z(self.Z(), self._z)
 
     def _expansivity(self) -> float:
         """T (dV/dT)_P / V - 1."""
         self._expand()
-        return (self._t - self._r) / (1.0 + self._r)
+        return caloric.expansivity(self._r, self._t)
 
     # Volume and pressure
 
@@ -147,18 +137,16 @@ class ResidualPhase(IdealGasDeparturePhase):  # type: ignore[misc]
     # Enthalpy and heat capacities
 
     def H_dep(self) -> float:
-        A10: float = self._expand()[1][0]
-        return R * self._T * (self._z - A10)
+        return caloric.enthalpy(self._expand(), self._T, self._z)
 
     def Cv_dep(self) -> float:
-        A = self._expand()
-        return -R * float(2.0 * A[1][0] + A[2][0])
+        return caloric.isochoric_capacity(self._expand())
 
     def Cv(self) -> float:
         return float(self.Cv_ideal_gas()) + self.Cv_dep()
 
     def Cp_dep(self) -> float:
-        return self.Cv_dep() + R * (self._t + (1.0 + self._t) * self._expansivity())
+        return caloric.isobaric_capacity(self._expand(), self._r, self._t)
 
     dH_dep_dT = Cp_dep
 
@@ -204,8 +192,7 @@ class ResidualPhase(IdealGasDeparturePhase):  # type: ignore[misc]
     # Entropy
 
     def S_dep(self) -> float:
-        A = self._expand()
-        return R * (self._lnZ() - float(A[0][0] + A[1][0]))
+        return caloric.entropy(self._expand(), self.Z(), self._z)
 
     def dS_dep_dT(self) -> float:
         return self.Cp_dep() / self._T

@@ -5,7 +5,6 @@ from typing import TypeAlias
 import numpy as np
 
 from dualchain_thermo._jit import Array, inline, kernel, routine
-from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.mixing import OneFluid, mix, one_fluid, pair_sums, root_gammas
 from dualchain_thermo.model.table import BONDS, PAIRS, M, closure_of
 from dualchain_thermo.theory.dual_chain import a_dual
@@ -77,12 +76,6 @@ def partials(table: Array, T: float, rho: float, zs: Array) -> Surface:
     roots = root_gammas(table, T)
     fluid = mix(table, roots, T, zs)
     return fluid_partials(table, roots, fluid, rho * fluid.volume, zs)
-
-
-@inline
-def residual_enthalpy(A: Surface, T: float) -> float:
-    """Return H less the ideal gas's, in J/mol, from the ``partials``."""
-    return R * T * (A[0][1] - A[1][0])
 
 
 @routine

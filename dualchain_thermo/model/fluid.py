@@ -22,7 +22,7 @@ from dualchain_thermo.theory.validity import T_STAR_FITTED, T_STAR_MAX, T_STAR_M
 CLOSURES = {"dual": UNSCREENED, "screened": SCREENED, "single": None}
 VARIANTS = tuple(CLOSURES)
 
-_SUM_TOLERANCE = 1e-6
+SUM_TOLERANCE = 1e-6
 _ROUNDING = 1e-12  # lets T = 0.7 ε/k count as T* = 0.7
 _PACKAGE_FOLDER = str(Path(__file__).parents[1]) + os.sep
 
@@ -68,7 +68,7 @@ class Model:
         total = sum(values)
         if min(values) < 0.0 or total != total:
             raise InputError(f"zs must hold no negative or NaN mole fraction, but is {values}")
-        if abs(total - 1.0) > _SUM_TOLERANCE:
+        if abs(total - 1.0) > SUM_TOLERANCE:
             raise InputError(f"zs must sum to 1, not {total:.9g}: divide each by the sum")
         return np.array(values if total == 1.0 else [z / total for z in values])
 

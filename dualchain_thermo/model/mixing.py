@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dualchain_thermo._jit import Array, inline, kernel, routine
+from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.table import BONDS, EPSILON, GAMMA, PAIRS, ROOT_VOLUME, M, closure_of
 from dualchain_thermo.theory.gamma import root_gamma
-from dualchain_thermo.theory.helmholtz import Isotherm, isotherm
+from dualchain_thermo.theory.helmholtz import Isotherm, isotherm, pressure
 
 
 class OneFluid(NamedTuple):
@@ -63,6 +64,18 @@ def mix(table: Array, roots: Array, T: float, zs: Array) -> OneFluid:
 def one_fluid(table: Array, T: float, zs: Array) -> OneFluid:
     """Apply the mixing rules, for a caller that needs only one composition at this T."""
     return mix(table, root_gammas(table, T), T, zs)
+
+
+@inline
+def molar_pressure(fluid: OneFluid, T: float, rho: float) -> float:
+    """Return the pressure in Pa at T in K and rho in mol/m³."""
+    return pressure(fluid.iso, rho * fluid.volume)[0] * R * T / fluid.volume
+
+
+@kernel
+def pressure_at(table: Array, T: float, rho: float, zs: Array) -> float:
+    """Return the same from the parameters."""
+    return molar_pressure(one_fluid(table, T, zs), T, rho)
 
 
 @kernel
