@@ -30,17 +30,25 @@ _OWN_IMPORT = re.compile(r"^from (dualchain_thermo[\w.]+) import", re.MULTILINE)
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python and other kernels may call. It releases the GIL."""
-    return _compile(function)
+    return _compile(function, _nrt=True)
 
 
 def routine(function: _Function) -> _Function:
-    """Compile a function for kernels alone, which is quicker. Python runs it uncompiled."""
-    return _for_kernels(function)
+    """Compile a function for kernels alone, which is quicker. Python runs it uncompiled.
+
+    It counts no references to arrays, so it may neither make one nor call a ``builder``.
+    """
+    return _for_kernels(function, _nrt=False)
+
+
+def builder(function: _Function) -> _Function:
+    """Compile a ``routine`` that makes or returns arrays."""
+    return _for_kernels(function, _nrt=True)
 
 
 def inline(function: _Function) -> _Function:
     """Compile a ``routine`` into its callers, so that results they do not use cost nothing."""
-    return _for_kernels(function, forceinline=True)
+    return _for_kernels(function, _nrt=False, forceinline=True)
 
 
 def _for_kernels(function: _Function, **options: bool) -> _Function:

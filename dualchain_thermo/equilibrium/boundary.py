@@ -1,12 +1,14 @@
 """Bubble points, dew points and other points of given vapour fraction, with no guess.
 
-The quick way is Newton's method from Wilson's estimate. Its answer stands only if the phases are
-well apart, stable and of the kind asked for. Otherwise the whole line of that vapour fraction is
-traced, and the isotherm or isobar is scanned too. That finds every such point, or that none exists.
+The quick way is Newton's method from Wilson's estimate, if need be by way of a lower T or P. Its
+answer stands only if the phases are well apart, stable and of the kind asked for. Otherwise the
+whole line of that vapour fraction is traced, and the isotherm or isobar is scanned too. That finds
+every such point, or that none exists.
 """
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,6 +41,7 @@ from dualchain_thermo.errors import (
 )
 
 _HOLD = {True: np.array([BETA, LN_T, SHARE]), False: np.array([BETA, LN_P, SHARE])}
+_RETREATS = {True: (1.0, 0.88, 0.75), False: (1.0, 0.5, 0.2)}  # shares of the given T or P
 
 
 def at_fraction(
@@ -64,27 +67,59 @@ def at_fraction(
     return with_absent(Equilibrium(T, P, VF, *state[3:]), zs)
 
 
-def _polish(mixture: Mixture, feed: Array, X: Array, given_T: bool) -> tuple[Array, bool] | None:
-    """Solve for X in place. Return its phases, and whether it is a normal point."""
+class _Solved(NamedTuple):
+    X: Array
+    phases: Array
+    slope: Array  # of X, in the logarithm of the given T or P
+    normal: bool
+
+    def apart(self, ratio: float) -> bool:
+        """Tell whether this is a normal point whose phase y is that much less dense."""
+        return self.normal and bool(self.phases[1, PACKING] < ratio * self.phases[0, PACKING])
+
+
+def _polish(mixture: Mixture, feed: Array, X: Array, given_T: bool) -> _Solved | None:
+    """Solve for X in place."""
     phases, slopes = np.empty((2, len(X) - 3)), np.empty((3, len(X)))
     if not newton(mixture.model.table, feed, X, _HOLD[given_T], phases, slopes):
         return None
     towards_y = -slopes[0, LN_P] if given_T else slopes[0, LN_T]
     towards_vapor = towards_y if phases[1, PACKING] < phases[0, PACKING] else -towards_y
-    return phases, towards_vapor > -1e-9  # zero for an azeotrope
+    return _Solved(X, phases, slopes[1], towards_vapor > -1e-9)  # zero for an azeotrope
 
 
 def _quick(
     mixture: Mixture, feed: Array, VF: float, given_T: bool, value: float
 ) -> Equilibrium | None:
     X = np.empty(mixture.model.N + 6)
-    if not estimate(mixture.model.table, mixture.wilson, feed[0], VF, given_T, value, X):
+    for share in _RETREATS[given_T]:
+        if estimate(mixture.model.table, mixture.wilson, feed[0], VF, given_T, share * value, X):
+            point = _polish(mixture, feed, X, given_T)
+            if point and point.apart(0.9):
+                break
+    else:
         return None
-    phases, normal = _polish(mixture, feed, X, given_T) or (X, False)
-    if not (normal and phases[1, PACKING] < 0.9 * phases[0, PACKING]):
+    if share < 1.0 and not (point := _climb(mixture, feed, point, given_T, value)):
         return None
-    state = two_phase_state(X, phases)
-    return state if mixture.is_stable(state.T, state.P, phases) else None
+    state = two_phase_state(point.X, point.phases)
+    return state if mixture.is_stable(state.T, state.P, point.phases) else None
+
+
+def _climb(
+    mixture: Mixture, feed: Array, point: _Solved, given_T: bool, value: float
+) -> _Solved | None:
+    """Follow the line from a point up to the value of T or P, while the phases stay apart."""
+    index, target, share = LN_T if given_T else LN_P, math.log(value), 0.5
+    for _ in range(12):
+        guess = point.X + share * (target - point.X[index]) * point.slope
+        new = _polish(mixture, feed, guess, given_T)
+        if not (new and new.apart(0.95) and new.X[LN_P] > point.X[LN_P]):
+            share *= 0.5
+        elif share == 1.0:
+            return new
+        else:
+            point, share = new, min(2.0 * share, 1.0)
+    return None
 
 
 def _thorough(
@@ -103,9 +138,10 @@ def _thorough(
         polished = _polish(mixture, feed, X, given_T)
         if (
             polished
-            and np.abs(np.diff(polished[0], axis=0)[0, :RHO]).max() + abs(X[LN_RATIO]) > DISTINCT
+            and np.abs(np.diff(polished.phases, axis=0)[0, :RHO]).max() + abs(X[LN_RATIO])
+            > DISTINCT
         ):
-            phases, normal = polished
+            _, phases, _, normal = polished
             state = two_phase_state(X, phases)
             if _has_fraction(state, VF) and mixture.is_stable(state.T, state.P, phases):
                 found.append((state, normal))

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from dualchain_thermo._jit import Array, inline, kernel, routine
+from dualchain_thermo._jit import Array, builder, inline, kernel, routine
 from dualchain_thermo.equilibrium.density import STABLE
 from dualchain_thermo.equilibrium.linear import descent_step
 from dualchain_thermo.equilibrium.phase import (
@@ -166,7 +166,7 @@ def _newton(at: Conditions, zs: Array, s: Array, G: float, matrix: Array) -> flo
     return failure
 
 
-@routine
+@builder
 def _converge(at: Conditions, zs: Array, s: Array, G: float) -> tuple[float, int]:
     """Descend from an evaluated split. Return its G/RT and what became of it."""
     n = len(zs)
@@ -223,7 +223,7 @@ def _first_split(
     return G
 
 
-@routine
+@builder
 def _exchange_phase(
     at: Conditions, zs: Array, ln_ws: Array, G: float, s: Array
 ) -> tuple[float, int]:

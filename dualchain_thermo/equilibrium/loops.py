@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from dualchain_thermo._jit import Array, inline, kernel
+from dualchain_thermo._jit import Array, kernel
 from dualchain_thermo.equilibrium.density import molar_density
 from dualchain_thermo.equilibrium.flash import TWO_PHASES, flash
 from dualchain_thermo.equilibrium.superancillary import look_up
@@ -16,19 +16,13 @@ from dualchain_thermo.model.mixing import fill_root_gammas, mix, molar_pressure,
 from dualchain_thermo.theory.validity import in_range, max_density
 
 
-@inline
-def _row(zs: Array, k: int) -> Array:
-    row: Array = zs[min(k, len(zs) - 1)]
-    return row
-
-
 @kernel
 def pressures(table: Array, T: Array, rho: Array, zs: Array, out: Array) -> None:
     """Fill the pressures, Pa."""
     roots = np.empty((len(table), 4))
     for k in range(len(T)):
         fill_root_gammas(table, T[k], roots)
-        fluid = mix(table, roots, T[k], _row(zs, k))
+        fluid = mix(table, roots, T[k], zs[min(k, len(zs) - 1)])
         T_star, r = fluid.iso.T_star, rho[k] * fluid.volume
         valid = in_range(T_star) and 0.0 <= r <= max_density(T_star) * (1.0 + 1e-12)
         out[0, k] = molar_pressure(fluid, T[k], rho[k]) if valid else math.nan
@@ -38,15 +32,15 @@ def pressures(table: Array, T: Array, rho: Array, zs: Array, out: Array) -> None
 def densities(table: Array, T: Array, P: Array, zs: Array, branch: float, out: Array) -> None:
     """Fill the densities, mol/m³."""
     for k in range(len(T)):
-        out[0, k] = molar_density(table, T[k], P[k], _row(zs, k), branch)
+        out[0, k] = molar_density(table, T[k], P[k], zs[min(k, len(zs) - 1)], branch)
 
 
 @kernel
 def caloric(table: Array, T: Array, P: Array, zs: Array, branch: float, out: Array) -> None:
     """Fill the fields of ``Departures``."""
     for k in range(len(T)):
-        rho = molar_density(table, T[k], P[k], _row(zs, k), branch)
-        for i, value in enumerate(departures(table, T[k], P[k], rho, _row(zs, k))):
+        rho = molar_density(table, T[k], P[k], zs[min(k, len(zs) - 1)], branch)
+        for i, value in enumerate(departures(table, T[k], P[k], rho, zs[min(k, len(zs) - 1)])):
             out[i, k] = value
 
 
@@ -66,7 +60,9 @@ def flashes(
 ) -> None:
     """Fill VF, both densities and the number of phases, and a row of xs and ys per state."""
     for k in range(len(T)):
-        outcome, VF, liquid, vapor = flash(table, wilson, T[k], P[k], _row(zs, k), xs[k], ys[k])
+        outcome, VF, liquid, vapor = flash(
+            table, wilson, T[k], P[k], zs[min(k, len(zs) - 1)], xs[k], ys[k]
+        )
         out[0, k], out[1, k], out[2, k] = VF, liquid, vapor
         out[3, k] = outcome if outcome <= TWO_PHASES else math.nan
 

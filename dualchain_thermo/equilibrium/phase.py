@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dualchain_thermo._jit import Array, inline, routine
+from dualchain_thermo._jit import Array, builder, inline, routine
 from dualchain_thermo.equilibrium.density import SMALLEST_PRESSURE, reduced_density
 from dualchain_thermo.model.caloric import excesses
 from dualchain_thermo.model.constants import R
@@ -34,7 +34,7 @@ class Conditions(NamedTuple):
     slopes: Array
 
 
-@routine
+@builder
 def conditions(table: Array, T: float, P: float) -> Conditions:
     """Prepare a mixture at T in K and P in Pa."""
     n = len(table)
@@ -51,7 +51,7 @@ def solve_phase(at: Conditions, xs: Array, branch: float, ln_phis: Array) -> flo
         return math.nan
     r = reduced_density(fluid.iso, p, branch)
     if not math.isnan(r):
-        gradient(at.table, at.roots, fluid, r, xs, at.work)
+        gradient(at.table, at.roots, fluid, r, xs, at.work, 1.0)
         ln_Z = math.log(p / r)
         for i in range(len(xs)):
             ln_phis[i] = at.work[F_I, i] - ln_Z

@@ -50,7 +50,7 @@ def _scaled(f: Series, r: float) -> Series:
 @routine
 def fluid_partials(table: Array, roots: Array, fluid: OneFluid, r: float, zs: Array) -> Surface:
     """Return the ``partials`` of a mixed fluid at the reduced density r."""
-    lj, ln_y, kappa = surfaces(fluid.iso.T_star, closure_of(table), r)
+    lj, ln_y, kappa = surfaces(fluid.iso.T_star, closure_of(table), r, 3.0)
     root = mean_root(roots, zs)
     G = multiply(root, root)
     rho = scale(1.0 / fluid.volume, (r, 1.0, 0.0, 0.0))
@@ -80,15 +80,15 @@ def partials(table: Array, T: float, rho: float, zs: Array) -> Surface:
 
 @routine
 def gradient(
-    table: Array, roots: Array, fluid: OneFluid, r: float, zs: Array, work: Array
+    table: Array, roots: Array, fluid: OneFluid, r: float, zs: Array, work: Array, order: float
 ) -> _Terms:
     """Fill ``work[F_I]`` with ∂F/∂n_i, where F(T, V, n) = A_res/RT; ``hessian`` uses the rest.
 
     F = Σn_i m_i a_LJ - Σn_i bonds_i ln y + Σn_i a_dual(w κ), and a_LJ, ln y and κ depend on the
-    amounts through ln T* and ln ρ* alone.
+    amounts through ln T* and ln ρ* alone. Their ``surfaces`` are returned, to the given order.
     """
     iso = fluid.iso
-    terms = lj, ln_y, kappa = surfaces(iso.T_star, closure_of(table), r)
+    terms = lj, ln_y, kappa = surfaces(iso.T_star, closure_of(table), r, order)
     rho, root = r / fluid.volume, mean_root(roots, zs)[0]
     w = rho * root * root
     dual = a_dual(w * kappa[0][0])
@@ -119,7 +119,7 @@ def hessian(
     table: Array, roots: Array, fluid: OneFluid, r: float, zs: Array, work: Array, out: Array
 ) -> None:
     """Do as ``gradient``, and fill ``out`` with n ∂²F/∂n_i∂n_j and a last row T ∂²F/∂T∂n_j."""
-    terms = lj, ln_y, kappa = gradient(table, roots, fluid, r, zs, work)
+    terms = lj, ln_y, kappa = gradient(table, roots, fluid, r, zs, work, 2.0)
     n, m = len(zs), fluid.iso.m
     rho, root = r / fluid.volume, mean_root(roots, zs)
     k, w = kappa[0][0], rho * root[0] * root[0]

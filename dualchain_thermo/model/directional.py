@@ -50,7 +50,7 @@ def along(table: Array, T: float, rho: float, zs: Array, direction: Array) -> Se
 
     T_star, r = scale(T, _divide(size, energy)), scale(rho, _divide(size, segments))
     ln_T = compose(log1p_at(T_star[0] - 1.0), T_star)
-    lj, ln_y, kappa = surfaces(T_star[0], closure_of(table), r[0])
+    lj, ln_y, kappa = surfaces(T_star[0], closure_of(table), r[0], 3.0)
     u = multiply(scale(rho, _divide(multiply(root, root), amount)), _substitute(kappa, ln_T, r))
     chain = scale(-1.0, multiply(bonds, _substitute(ln_y, ln_T, r)))
     dual = multiply(amount, compose(a_dual(u[0]), u))

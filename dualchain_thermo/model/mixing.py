@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dualchain_thermo._jit import Array, inline, kernel, routine
+from dualchain_thermo._jit import Array, builder, inline, kernel, routine
 from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.table import BONDS, EPSILON, GAMMA, PAIRS, ROOT_VOLUME, M, closure_of
 from dualchain_thermo.theory.gamma import root_gamma
@@ -27,7 +27,7 @@ def fill_root_gammas(table: Array, T: float, roots: Array) -> None:
             roots[i, k] = root[k] * table[i, ROOT_VOLUME]
 
 
-@routine
+@builder
 def root_gammas(table: Array, T: float) -> Array:
     """Return the ``roots`` that the other kernels take: all that depends on T alone."""
     roots = np.empty((len(table), 4))
@@ -60,7 +60,7 @@ def mix(table: Array, roots: Array, T: float, zs: Array) -> OneFluid:
     return OneFluid(isotherm(m, bonds, T * size / energy, Gamma, closure_of(table)), size / m)
 
 
-@routine
+@builder
 def one_fluid(table: Array, T: float, zs: Array) -> OneFluid:
     """Apply the mixing rules, for a caller that needs only one composition at this T."""
     return mix(table, root_gammas(table, T), T, zs)

@@ -63,7 +63,7 @@ def _tame_beta(T_star: float) -> Series:
     """Return 1/T*, levelled off below ``_T_STAR_FROZEN``, as a series in ln T*."""
     q = (_T_STAR_FROZEN / T_star) ** _SHARPNESS
     s = 1.0 / (1.0 + q)
-    beta = s ** (1.0 / _SHARPNESS) / T_star
+    beta = (s ** (1.0 / _SHARPNESS) if s < 1.0 else 1.0) / T_star  # the power is slow
     ds = _SHARPNESS * s * s * q
     return compose((beta, beta, beta, beta), (0.0, -s, -ds, -_SHARPNESS * ds * (1.0 - 2.0 * s)))
 

@@ -98,12 +98,15 @@ def _linear_terms(
 
 
 @routine
-def surfaces(T_star: float, closure: Coefficients, rho: float) -> tuple[Surface, Surface, Surface]:
-    """Return a_LJ, ln y and κ with their derivatives in ln T* and ρ*."""
+def surfaces(
+    T_star: float, closure: Coefficients, rho: float, order: float
+) -> tuple[Surface, Surface, Surface]:
+    """Return a_LJ, ln y and κ with their derivatives in ρ*, and in ln T* up to ``order``."""
+    zero = (0.0, 0.0, 0.0, 0.0)
     a0, y0, k0 = _linear_terms(T_star, closure, rho, 0.0)
     a1, y1, k1 = _linear_terms(T_star, closure, rho, 1.0)
-    a2, y2, k2 = _linear_terms(T_star, closure, rho, 2.0)
-    a3, y3, k3 = _linear_terms(T_star, closure, rho, 3.0)
+    a2, y2, k2 = _linear_terms(T_star, closure, rho, 2.0) if order > 1.0 else (zero, zero, zero)
+    a3, y3, k3 = _linear_terms(T_star, closure, rho, 3.0) if order > 2.0 else (zero, zero, zero)
     return (
         (a0, a1, a2, a3),
         compose_surface(log1p_at(y0[0]), (y0, y1, y2, y3)),
