@@ -14,12 +14,14 @@ PER_FLUID = 20
 
 
 def judge(eos, T):
-    """Return the saturation pressure and the errors of the round trip and of equal potentials."""
-    sat = eos.saturation(T=T)
-    if not sat.rho_vapor < eos.critical_point().rho < sat.rho_liquid:
+    """Return the saturation pressure and the errors of the iterative solver and the expansion."""
+    sat, quick, top = eos.saturation(T, iterative=True), eos.saturation(T), eos.critical_point()
+    if not all(state.rho_vapor < top.rho < state.rho_liquid for state in (sat, quick)):
         raise dc.ConvergenceError("the phases are not distinct")
+    back = [eos.saturation(P=sat.P, iterative=iterative).T for iterative in (True, False)]
+    apart = np.abs(np.divide(quick, sat) - 1).max() * (T <= 0.999 * top.T)
     liquid, vapor = (eos.mu_res(T, rho)[0] / (R * T) + np.log(rho) for rho in sat[2:4])
-    return sat.P, abs(eos.saturation(P=sat.P).T / T - 1), abs(liquid - vapor)
+    return sat.P, np.abs(np.divide(back, T) - 1).max(), abs(liquid - vapor), apart
 
 
 def main(states=20_000):
@@ -37,10 +39,11 @@ def main(states=20_000):
             except dc.DualChainError as error:
                 failures += 1
                 print(f"{eos!r} at {T!r} K: {error}")
-    P, round_trip, potential = np.array(rows).T
+    P, round_trip, potential, apart = np.array(rows).T
     print(f"{len(rows) + failures} states, {failures} failures, lowest P {P.min():.1e} Pa")
     print(f"worst T -> P -> T {round_trip.max():.1e}, worst gap in mu/RT {potential.max():.1e}")
-    return int(failures > 0 or max(round_trip.max(), potential.max()) > 1e-9)
+    print(f"worst gap between the superancillary and the solver {apart.max():.1e}")
+    return int(failures > 0 or apart.max() > 1e-10 or max(round_trip.max(), potential.max()) > 1e-9)
 
 
 if __name__ == "__main__":

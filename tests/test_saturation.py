@@ -32,6 +32,10 @@ CHECKS = [
 ]
 
 
+def solve(eos, **given):
+    return eos.saturation(**given, iterative=True)
+
+
 @pytest.mark.parametrize(("m", "T", "Gamma", "P", "liquid", "vapor"), CHECKS)
 def test_check_values(m, T, Gamma, P, liquid, vapor):
     p, *densities = coexistence(isotherm(m, m - 1.0, T, Gamma, UNSCREENED), 0.25)
@@ -43,7 +47,7 @@ def test_check_values(m, T, Gamma, P, liquid, vapor):
 def test_equations_42_and_62_are_equal_across_the_phases(m, fraction):
     eos = chain(m)
     T = T_LOW + fraction * (eos.critical_point().T - T_LOW)
-    sat, Gamma = eos.saturation(T=T), reference.gamma(eos.components[0], mpf(T))
+    sat, Gamma = solve(eos, T=T), reference.gamma(eos.components[0], mpf(T))
     liquid, vapor = (
         (m, mpf(T) / EPSILON, mpf(rho) * m * SEGMENT_VOLUME, Gamma)
         for rho in (sat.rho_liquid, sat.rho_vapor)
@@ -61,7 +65,7 @@ def test_equations_42_and_62_are_equal_across_the_phases(m, fraction):
 @pytest.mark.parametrize(("distance", "error"), [(2.1e-3, 1e-10), (1.9e-3, 1e-10), (1e-8, 1e-8)])
 def test_near_the_critical_point_against_high_precision(variant, m, distance, error):
     eos = chain(m, variant)
-    sat = eos.saturation(T=eos.critical_point().T * (1 - distance))
+    sat = solve(eos, T=eos.critical_point().T * (1 - distance))
     exact = reference.saturation(eos, sat.T, sat.rho_liquid, sat.rho_vapor)
     assert exact[1] > exact[2] * (1 + distance**0.5)
     assert (sat.P, sat.rho_liquid, sat.rho_vapor) == pytest.approx(exact, rel=error)
@@ -76,17 +80,17 @@ def test_temperature_to_pressure_and_back(m, variant, fraction, near_critical):
         if near_critical
         else T_LOW + 0.999 * fraction * (Tc - T_LOW)
     )
-    sat = eos.saturation(T=T)
+    sat = solve(eos, T=T)
     assert sat.rho_vapor < eos.critical_point().rho < sat.rho_liquid
     assert sat.Hvap > 0
-    assert eos.saturation(P=sat.P).T == pytest.approx(T, rel=1e-9)
+    assert solve(eos, P=sat.P).T == pytest.approx(T, rel=1e-9)
 
 
 @given(lengths, variants, st.floats(0.01, 0.99))
 def test_clausius_clapeyron(m, variant, fraction):
     eos = chain(m, variant)
     T = T_LOW + fraction * (eos.critical_point().T - T_LOW)
-    sat, (below, above) = eos.saturation(T=T), eos.saturation(T=[T - 1e-3, T + 1e-3]).P
+    sat, (below, above) = solve(eos, T=T), solve(eos, T=[T - 1e-3, T + 1e-3]).P
     slope = sat.Hvap / (T * sat.P * (1 / sat.rho_vapor - 1 / sat.rho_liquid))
     assert np.log(above / below) / 2e-3 == pytest.approx(slope, rel=1e-7)
 
@@ -97,7 +101,7 @@ def test_critical_point_is_an_inflection_that_ends_the_curve(m, variant):
     T, P, rho = eos.critical_point()
     A = partials(eos._model.table, T, rho, np.ones(1))[0]
     assert (1 + 2 * A[1] + A[2], 2 * A[1] + 4 * A[2] + A[3]) == pytest.approx((0, 0), abs=1e-9)
-    assert eos.saturation(T=T) == pytest.approx((T, P, rho, rho, 0))
+    assert solve(eos, T=T) == pytest.approx((T, P, rho, rho, 0))
 
 
 def test_critical_point_of_the_monomer_is_johnsons():
@@ -108,7 +112,7 @@ def test_critical_point_of_the_monomer_is_johnsons():
 @given(st.floats(1, 50), variants, st.floats(-6, -0.4))
 def test_density_picks_the_branch_asked_for(m, variant, exponent):
     eos = chain(m, variant)
-    sat = eos.saturation(T=eos.critical_point().T * (1 - 10**exponent))
+    sat = solve(eos, T=eos.critical_point().T * (1 - 10**exponent))
     assert eos.density(sat.T, sat.P, phase="liquid") == pytest.approx(sat.rho_liquid, rel=1e-6)
     assert eos.density(sat.T, sat.P, phase="vapor") == pytest.approx(sat.rho_vapor, rel=1e-6, abs=0)
     assert eos.density(sat.T, sat.P * (1 + 1e-7)) > eos.critical_point().rho
@@ -132,7 +136,7 @@ def test_density_is_a_root_on_an_outer_branch(m, variant, T_star, exponent, phas
 
 
 def test_the_inner_loop_is_no_phase():
-    iso = isotherm(1.5, 0.5, 0.9, 2000.0, (-4.0, 0.0, -20.0, 0.0, 0.0, 0.0))
+    iso = isotherm(1.5, 0.5, 0.9, 2000.0, (-4.0, 0.0, 0.0, -20.0, *[0.0] * 5))
     grid = np.geomspace(1e-4, 1.0, 400)
     p, slopes, _ = np.array([pressure(iso, r) for r in grid]).T
     turns = np.flatnonzero(np.diff(slopes > 0))
@@ -145,9 +149,9 @@ def test_the_inner_loop_is_no_phase():
 
 
 def test_pressures_far_below_any_vacuum():
-    sat = chain(16).saturation(T=T_LOW)
+    sat = solve(chain(16), T=T_LOW)
     assert 0 < sat.P < 1e-30
-    assert chain(16).saturation(P=sat.P).T == pytest.approx(T_LOW, rel=1e-9)
+    assert solve(chain(16), P=sat.P).T == pytest.approx(T_LOW, rel=1e-9)
 
 
 def test_arrays_keep_their_shape():
