@@ -22,9 +22,9 @@ class ChainFluid:
     def Z(self, T_star: float, rho_star: float) -> float:
         """Return the compressibility factor at a density of segments."""
         rho = rho_star / self._volume
-        return self.eos.pressure(T_star, rho) / (rho * R * T_star)
+        return float(self.eos.pressure(T_star, rho)) / (rho * R * T_star)
 
     def liquid_density(self, T_star: float) -> float:
         """Return ρ* of the liquid at zero pressure."""
         P = _TINY_PRESSURE * R / CUBIC_ANGSTROM
-        return self.eos.density(T_star, P, phase="liquid") * self._volume
+        return float(self.eos.density(T_star, P, phase="liquid")) * self._volume

@@ -62,7 +62,8 @@ class States:
             feeds = np.broadcast_to(feeds, (*self.shape, model.N))
         self._feeds = feeds.reshape(-1, model.N)
         total = self._feeds.sum(axis=1, keepdims=True)
-        valid = (np.abs(total - 1.0) <= SUM_TOLERANCE) & (self._feeds >= 0.0).all(axis=1)[:, None]
+        least = self._feeds.min(axis=1, keepdims=True)
+        valid = (np.abs(total - 1.0) <= SUM_TOLERANCE) & (least >= 0.0)
         self.zs = np.where(valid, self._feeds / np.where(valid, total, 1.0), math.nan)
 
     def run(self, loop: Callable[..., None], fields: int, *options: float) -> list[Any]:
@@ -135,9 +136,9 @@ def flashes(states: States, full: Mixture) -> Equilibrium:
         if kept.any():
             mixture = full.present(feeds[0])[0]
             part, phases = np.empty((4, len(rows))), np.empty((2, len(rows), kept.sum()))
-            given = T[rows], P[rows], np.ascontiguousarray(feeds[:, kept])
+            given = T[rows], P[rows], np.ascontiguousarray(feeds[:, kept]), phases[0], phases[1]
             with np.errstate(all="ignore"):
-                loops.flashes(mixture.model.table, mixture.wilson, *given, *phases, part)
+                loops.flashes(mixture.model.table, mixture.wilson, *given, part)
             out[:, rows], (xs[np.ix_(rows, kept)], ys[np.ix_(rows, kept)]) = part, phases
     bad = states.bad(out[3])
     for phase in (xs, ys):

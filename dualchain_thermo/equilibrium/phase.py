@@ -9,7 +9,7 @@ from dualchain_thermo._jit import Array, builder, inline, routine
 from dualchain_thermo.equilibrium.density import SMALLEST_PRESSURE, reduced_density
 from dualchain_thermo.model.caloric import excesses
 from dualchain_thermo.model.constants import R
-from dualchain_thermo.model.derivatives import F_I, WORK_ROWS, gradient, hessian
+from dualchain_thermo.model.derivatives import F_I, WORK_ROWS, gradient, hessian, to_fixed_pressure
 from dualchain_thermo.model.mixing import mix, root_gammas
 from dualchain_thermo.theory.series import Surface
 from dualchain_thermo.theory.validity import in_range
@@ -66,24 +66,9 @@ def molar_volume_scale(at: Conditions, xs: Array) -> float:
 
 @routine
 def fill_slopes(at: Conditions, xs: Array, r: float) -> float:
-    """Fill ``at.slopes`` for a phase whose ρ* is r, and return its ∂P/∂ρ over RT.
-
-    The square part takes n ∂ln φ_i/∂n_j at fixed T and P, and the last row V ∂P/∂n_i over RT.
-    """
-    n, slopes = len(xs), at.slopes
-    hessian(at.table, at.roots, mix(at.table, at.roots, at.T, xs), r, xs, at.work, slopes)
-    stiffness = 0.0
-    for i in range(n):
-        total = 1.0
-        for j in range(n):
-            total += slopes[i, j] * xs[j]
-        slopes[n, i] = total
-        stiffness += xs[i] * total
-    for i in range(n):
-        share = slopes[n, i] / stiffness
-        for j in range(n):
-            slopes[i, j] += 1.0 - share * slopes[n, j]
-    return stiffness
+    """Fill ``at.slopes`` as ``to_fixed_pressure`` does at ρ* = r, and return ∂P/∂ρ over RT."""
+    hessian(at.table, at.roots, mix(at.table, at.roots, at.T, xs), r, xs, at.work, at.slopes)
+    return 1.0 + to_fixed_pressure(at.slopes, xs)
 
 
 @inline

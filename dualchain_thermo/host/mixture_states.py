@@ -143,7 +143,7 @@ class Path:
             return log(value / self._value), scale
         return (value - self._value) / scale, scale
 
-    def _point(self, x: float, sign: float) -> Point:
+    def _point(self, x: float, sign: float, final: bool = False) -> Point:
         feed, level = self._feed, self._level
         try:
             if self._fixed == "V":
@@ -156,6 +156,8 @@ class Path:
         except (OutOfRangeError, NoSolutionError, ConvergenceError) as refusal:
             return Point(x, refusal=refusal)
         error, scale = self._residual(state)
+        if final and abs(error) <= SOLVED:  # the slopes cost more than the flash
+            return Point(x, sign * error, state=state)
         by_T, by_P = slopes(state, self._name)
         slope = by_P if self._fixed == "T" else by_T
         if self._fixed == "V":
@@ -168,7 +170,7 @@ class Path:
     ) -> Split | None:
         """Return the verified state between two points, or note why there is none."""
         sign = sign or self._sign
-        search = Search(lambda x: self._point(x, sign), low, high, _LONGEST[self._along])
+        search = Search(lambda x: self._point(x, sign, True), low, high, _LONGEST[self._along])
         tried = self._fixed == "V"
         for _ in search.steps(start):
             if not tried and search.high.x - search.low.x < _NARROW[self._along]:

@@ -16,7 +16,7 @@ from thermo.phases import IdealGasDeparturePhase
 from dualchain_thermo._jit import Array
 from dualchain_thermo.model import caloric
 from dualchain_thermo.model.constants import R
-from dualchain_thermo.model.derivatives import composition_derivatives, partials
+from dualchain_thermo.model.derivatives import composition_derivatives, partials, to_fixed_pressure
 
 # A list, or an array if the phase is `vectorized`.
 Values = Any
@@ -256,9 +256,10 @@ class ResidualPhase(IdealGasDeparturePhase):  # type: ignore[misc]
         return self._values((self.Z() * self._volume_excess() + self._z) / self.P)
 
     def _lnphi_slopes(self) -> Array:
-        s = self._s()
-        F_ij = self._composition_derivatives()[2]
-        return F_ij - s[:, None] - (1.0 + s)[:, None] * self._volume_excess()
+        second = np.empty((len(self._xs) + 1, len(self._xs)))
+        second[:-1] = self._composition_derivatives()[2]
+        to_fixed_pressure(second, self._xs)
+        return second[:-1]
 
     def dlnphis_dns(self) -> Values:
         return self._values(self._lnphi_slopes())

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from dualchain_thermo.errors import DualChainError
 from dualchain_thermo.host.split import Split
 
-SOLVED = 1e-12  # a residual that ends a search
+SOLVED = 1e-11  # a residual that ends a search; a flash is no more accurate
 _NOISY = 1e-10  # one that ends it if Newton's method has stopped gaining
 _MAX_STEPS = 200
 _CLOSED = 2e-14  # the width of a bracket that has closed on a jump

@@ -167,6 +167,25 @@ def hessian(
 
 
 @kernel
+def to_fixed_pressure(second: Array, zs: Array) -> float:
+    """Turn a ``hessian`` into n ∂ln φ_i/∂n_j at fixed T and P, in place.
+
+    Its last row becomes s_i = V (∂P/∂n_i)/RT - 1. Their mean, (∂P/∂ρ)/RT - 1, is returned.
+    """
+    n, mean = len(zs), 0.0
+    for i in range(n):
+        second[n, i] = 0.0
+        for j in range(n):
+            second[n, i] += second[i, j] * zs[j]
+        mean += zs[i] * second[n, i]
+    for i in range(n):  # arranged so that no digits cancel in a thin gas
+        share = (1.0 + second[n, i]) / (1.0 + mean)
+        for j in range(n):
+            second[i, j] -= second[n, i] + share * (second[n, j] - mean)
+    return mean
+
+
+@kernel
 def composition_derivatives(
     table: Array, T: float, rho: float, zs: Array
 ) -> tuple[Array, Array, Array]:

@@ -8,7 +8,7 @@ from dualchain_thermo.theory.series import Series
 # A closure gives κ = <yy>/<y>² of Eq. (37) as ln κ = Σ c[3i + j] ρ*^(i+1) T*^-j, i, j = 0..2.
 UNSCREENED = (0.0,) * 9  # Eq. (38)
 # From benchmarks/tune_closure.py.
-SCREENED = (-22.71, 84.02, -78.06, -23.7, -33.32, 93.03, 33.32, -40.07, -18.25)
+SCREENED = (-25.93, 93.49, -84.51, -15.61, -57.37, 108.93, 28.42, -25.07, -28.04)
 
 
 @inline
