@@ -43,7 +43,7 @@ RNG = np.random.default_rng(0)
 
 def microseconds(*contenders):
     """Return each one's least CPU time per call, over rounds in which they take turns."""
-    times = np.empty((7 if COMPILED else 2, len(contenders)))
+    times = np.empty((25 if COMPILED else 2, len(contenders)))
     for call, inputs in contenders:
         call(inputs[0])
     for row in times:
@@ -71,7 +71,7 @@ def pure_jobs():
     """Yield each job's name, peer, target, our calls, the peer's, and our states per call."""
     eos, peer = dc.DualChainEOS.from_IDs(["hexane"]), pc_saft(["hexane"])
     m, sigma, epsilon = ALKANES["hexane"]
-    Ts, many = draw(260, 490, 2000), [RNG.uniform(260, 490, POINTS)]
+    Ts, many = draw(260, 490, 400), [RNG.uniform(260, 490, POINTS)]
     kelvins, P = [T * si.KELVIN for T in Ts], 5e5 * si.PASCAL
     saturate = lambda T: feos.PhaseEquilibrium.pure(peer, T), kelvins
     ours = lambda T: eos.saturation(T, iterative=True), Ts
@@ -108,7 +108,7 @@ def pure_jobs():
 def mixture_jobs(n):
     names, zs = list(ALKANES)[:n], np.full(n, 1.0 / n)
     eos, peer = dc.DualChainEOS.from_IDs(names), pc_saft(names)
-    Ts = draw(320, 400, 100)
+    Ts = draw(320, 400, 30)
     ours = lambda T: eos.bubble_point(zs, T), Ts
     theirs = lambda T: feos.PhaseEquilibrium.bubble_point(peer, T, zs), [T * si.KELVIN for T in Ts]
     yield f"bubble point, {n} components", "feos", 0.25, ours, theirs, 1
@@ -137,7 +137,7 @@ def peng_robinson(ours):
 
 def flasher_jobs(n):
     ours, zs = dc.flasher(list(ALKANES)[:n] if n > 1 else ["hexane"]), [1.0 / n] * n
-    peer, Ts = peng_robinson(ours), draw(320, 400, 20 if n > 1 else 200)
+    peer, Ts = peng_robinson(ours), draw(320, 400, 8 if n > 1 else 40)
     boiling = [{"T": T, "VF": RNG.uniform(0.1, 0.9)} for T in Ts]
     edges = [{"T": T, "VF": float(k % 2)} for k, T in enumerate(Ts)]
     lone = [{"T": s["T"], "P": ours.flash(zs, **s).P * (0.5 if s["VF"] else 2)} for s in edges]

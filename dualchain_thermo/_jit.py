@@ -25,6 +25,13 @@ Array: TypeAlias = NDArray[np.float64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
+# Of the fast-math licences only this one: a fused multiply-add, which is more exact too.
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": {"contract"},
+}
 _OWN_IMPORT = re.compile(r"^from (dualchain_thermo[\w.]+) import", re.MULTILINE)
 
 
@@ -62,14 +69,14 @@ def _for_kernels(function: _Function, **options: bool) -> _Function:
 def _compile(function: _Function, **options: bool) -> _Function:
     if not COMPILED:
         return function
-    jit = cast(Any, numba).njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    jit = cast(Any, numba).njit(**_OPTIONS, **options)
     dispatcher = jit(function)
     settings = cast(Any, config)
     chosen = settings.CACHE_DIR
     root = Path(chosen) if chosen else user_cache_path("dualchain-thermo")
+    # Numba sees a change only in a kernel's own file, not in those of its callees.
+    settings.CACHE_DIR = os.fspath(root / _fingerprint(function.__module__))
     try:
-        # Numba sees a change only in a kernel's own file, not in those of its callees.
-        settings.CACHE_DIR = os.fspath(root / _fingerprint(function.__module__))
         dispatcher.enable_caching()
     except (OSError, RuntimeError):
         pass  # Nowhere to write: the kernel compiles in each process.

@@ -7,10 +7,9 @@ either, so the expansions converge right up to the critical point.
 import math
 
 from dualchain_thermo._jit import Array, kernel
-from dualchain_thermo.equilibrium import saturation
 from dualchain_thermo.equilibrium.chebyshev import Values, evaluate, expand
 from dualchain_thermo.equilibrium.critical import CriticalPoint
-from dualchain_thermo.equilibrium.saturation import Row
+from dualchain_thermo.equilibrium.saturation import Row, at_pressure, at_temperature
 from dualchain_thermo.model.constants import R
 
 _LEAST_P = 1e-250  # Pa
@@ -20,13 +19,13 @@ _ENTROPY = 30.0 * R  # Hvap/Tc of a long chain, which brings Hvap to order one
 def build(table: Array, critical: CriticalPoint, T_min: float, given_T: bool) -> Array:
     """Return the expansion in T, or else that in P, from the critical point down to T_min in K."""
     Tc, Pc, rho_c = critical
-    coldest = saturation.at_temperature(table, T_min, Tc, rho_c)
+    coldest = at_temperature(table, T_min, Tc, rho_c)
 
     def reduced(x: float) -> Values:
         if given_T:
-            row = saturation.at_temperature(table, Tc * (1.0 - x * x), Tc, rho_c)
+            row = at_temperature(table, Tc * (1.0 - x * x), Tc, rho_c)
         else:
-            row = saturation.at_pressure(table, Pc * math.exp(-x * x), Tc, Pc, rho_c)
+            row = at_pressure(table, Pc * math.exp(-x * x), Tc, Pc, rho_c)
         T, P, liquid, vapor, Hvap = row
         if not P > 0.0:
             return math.nan, math.nan, math.nan, math.nan

@@ -97,7 +97,8 @@ def a_lennard_jones(coefficients: Mbwr, rho: float) -> Series:
     value = 0.0
     for i in range(8, 0, -1):
         value = (value + a[i - 1] * (1.0 / i)) * rho
-    G, damped = -math.expm1(exponent[0]) * (0.5 / GAUSSIAN), F[0]
+    rest = 1.0 - F[0] if rho > 0.4 else -math.expm1(exponent[0])  # expm1 is slow
+    G, damped = rest * (0.5 / GAUSSIAN), F[0]
     for i in range(1, 7):
         value += b[i - 1] * G
         damped *= square[0]
