@@ -33,6 +33,7 @@ if TYPE_CHECKING:
         UnknownFluidError,
     )
     from dualchain_thermo.host import DualChainGas, DualChainLiquid, flasher
+    from dualchain_thermo.model.caloric import Departures
     from dualchain_thermo.model.component import Component
     from dualchain_thermo.model.virial import SecondVirial
     from dualchain_thermo.parameters.estimate import estimate_component
@@ -43,6 +44,7 @@ __all__ = [
     "Component",
     "ConvergenceError",
     "CriticalPoint",
+    "Departures",
     "DualChainEOS",
     "DualChainError",
     "DualChainGas",

@@ -25,22 +25,37 @@ Array: TypeAlias = NDArray[np.float64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
+# Of the fast-math licences only this one: a fused multiply-add, which is more exact too.
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": {"contract"},
+}
 _OWN_IMPORT = re.compile(r"^from (dualchain_thermo[\w.]+) import", re.MULTILINE)
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python and other kernels may call. It releases the GIL."""
-    return _compile(function)
+    return _compile(function, _nrt=True)
 
 
 def routine(function: _Function) -> _Function:
-    """Compile a function for kernels alone, which is quicker. Python runs it uncompiled."""
-    return _for_kernels(function)
+    """Compile a function for kernels alone, which is quicker. Python runs it uncompiled.
+
+    It counts no references to arrays, so it may neither make one nor call a ``builder``.
+    """
+    return _for_kernels(function, _nrt=False)
+
+
+def builder(function: _Function) -> _Function:
+    """Compile a ``routine`` that makes or returns arrays."""
+    return _for_kernels(function, _nrt=True)
 
 
 def inline(function: _Function) -> _Function:
     """Compile a ``routine`` into its callers, so that results they do not use cost nothing."""
-    return _for_kernels(function, forceinline=True)
+    return _for_kernels(function, _nrt=False, forceinline=True)
 
 
 def _for_kernels(function: _Function, **options: bool) -> _Function:
@@ -54,14 +69,14 @@ def _for_kernels(function: _Function, **options: bool) -> _Function:
 def _compile(function: _Function, **options: bool) -> _Function:
     if not COMPILED:
         return function
-    jit = cast(Any, numba).njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    jit = cast(Any, numba).njit(**_OPTIONS, **options)
     dispatcher = jit(function)
     settings = cast(Any, config)
     chosen = settings.CACHE_DIR
     root = Path(chosen) if chosen else user_cache_path("dualchain-thermo")
+    # Numba sees a change only in a kernel's own file, not in those of its callees.
+    settings.CACHE_DIR = os.fspath(root / _fingerprint(function.__module__))
     try:
-        # Numba sees a change only in a kernel's own file, not in those of its callees.
-        settings.CACHE_DIR = os.fspath(root / _fingerprint(function.__module__))
         dispatcher.enable_caching()
     except (OSError, RuntimeError):
         pass  # Nowhere to write: the kernel compiles in each process.

@@ -21,12 +21,11 @@ from dualchain_thermo.equilibrium.phase import (
     ROUNDING_FLOOR,
     TOLERANCE,
     conditions,
-    in_range,
 )
 from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.derivatives import F_I, fluid_partials, hessian
 from dualchain_thermo.model.mixing import mix
-from dualchain_thermo.theory.validity import max_density
+from dualchain_thermo.theory.validity import in_range, max_density
 
 LN_RATIO, LN_RHO, LN_T, LN_P, SHARE, BETA = range(-6, 0)
 # Columns after the mole fractions in a row of ``phases``.
@@ -133,6 +132,9 @@ def newton(
                 X[order[i]] -= step[i]
             continue
         error = 0.0
+        for i in range(rows - 3):  # what unequal sums of x and y cost the mass balance
+            error = max(error, abs(phases[0, i] - phases[1, i]))
+        error *= 100.0 * X[BETA] * (1.0 - X[BETA]) * abs(J[rows - 3, width])
         for i in range(rows):
             error = max(error, abs(J[i, width]))
             for j in range(width + 1):

@@ -5,7 +5,6 @@ from typing import TypeAlias
 import numpy as np
 
 from dualchain_thermo._jit import Array, inline, kernel, routine
-from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.mixing import OneFluid, mix, one_fluid, pair_sums, root_gammas
 from dualchain_thermo.model.table import BONDS, PAIRS, M, closure_of
 from dualchain_thermo.theory.dual_chain import a_dual
@@ -51,7 +50,7 @@ def _scaled(f: Series, r: float) -> Series:
 @routine
 def fluid_partials(table: Array, roots: Array, fluid: OneFluid, r: float, zs: Array) -> Surface:
     """Return the ``partials`` of a mixed fluid at the reduced density r."""
-    lj, ln_y, kappa = surfaces(fluid.iso.T_star, closure_of(table), r)
+    lj, ln_y, kappa = surfaces(fluid.iso.T_star, closure_of(table), r, 3.0)
     root = mean_root(roots, zs)
     G = multiply(root, root)
     rho = scale(1.0 / fluid.volume, (r, 1.0, 0.0, 0.0))
@@ -79,23 +78,17 @@ def partials(table: Array, T: float, rho: float, zs: Array) -> Surface:
     return fluid_partials(table, roots, fluid, rho * fluid.volume, zs)
 
 
-@inline
-def residual_enthalpy(A: Surface, T: float) -> float:
-    """Return H less the ideal gas's, in J/mol, from the ``partials``."""
-    return R * T * (A[0][1] - A[1][0])
-
-
 @routine
 def gradient(
-    table: Array, roots: Array, fluid: OneFluid, r: float, zs: Array, work: Array
+    table: Array, roots: Array, fluid: OneFluid, r: float, zs: Array, work: Array, order: float
 ) -> _Terms:
     """Fill ``work[F_I]`` with ∂F/∂n_i, where F(T, V, n) = A_res/RT; ``hessian`` uses the rest.
 
     F = Σn_i m_i a_LJ - Σn_i bonds_i ln y + Σn_i a_dual(w κ), and a_LJ, ln y and κ depend on the
-    amounts through ln T* and ln ρ* alone.
+    amounts through ln T* and ln ρ* alone. Their ``surfaces`` are returned, to the given order.
     """
     iso = fluid.iso
-    terms = lj, ln_y, kappa = surfaces(iso.T_star, closure_of(table), r)
+    terms = lj, ln_y, kappa = surfaces(iso.T_star, closure_of(table), r, order)
     rho, root = r / fluid.volume, mean_root(roots, zs)[0]
     w = rho * root * root
     dual = a_dual(w * kappa[0][0])
@@ -126,7 +119,7 @@ def hessian(
     table: Array, roots: Array, fluid: OneFluid, r: float, zs: Array, work: Array, out: Array
 ) -> None:
     """Do as ``gradient``, and fill ``out`` with n ∂²F/∂n_i∂n_j and a last row T ∂²F/∂T∂n_j."""
-    terms = lj, ln_y, kappa = gradient(table, roots, fluid, r, zs, work)
+    terms = lj, ln_y, kappa = gradient(table, roots, fluid, r, zs, work, 2.0)
     n, m = len(zs), fluid.iso.m
     rho, root = r / fluid.volume, mean_root(roots, zs)
     k, w = kappa[0][0], rho * root[0] * root[0]
@@ -171,6 +164,25 @@ def hessian(
             + d2 * work[_U, i] * u_T
             + d1 * (u_T + work[_W, i] * kappa[1][0] + w_T * work[_KAPPA, i] + w_iT * k)
         )
+
+
+@kernel
+def to_fixed_pressure(second: Array, zs: Array) -> float:
+    """Turn a ``hessian`` into n ∂ln φ_i/∂n_j at fixed T and P, in place.
+
+    Its last row becomes s_i = V (∂P/∂n_i)/RT - 1. Their mean, (∂P/∂ρ)/RT - 1, is returned.
+    """
+    n, mean = len(zs), 0.0
+    for i in range(n):
+        second[n, i] = 0.0
+        for j in range(n):
+            second[n, i] += second[i, j] * zs[j]
+        mean += zs[i] * second[n, i]
+    for i in range(n):  # arranged so that no digits cancel in a thin gas
+        share = (1.0 + second[n, i]) / (1.0 + mean)
+        for j in range(n):
+            second[i, j] -= second[n, i] + share * (second[n, j] - mean)
+    return mean
 
 
 @kernel
