@@ -24,6 +24,7 @@ from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.derivatives import partials
 from dualchain_thermo.model.fluid import CLOSURES
 from dualchain_thermo.theory.dual_chain import SCREENED
+from dualchain_thermo.theory.validity import T_STAR_MAX, T_STAR_MIN, max_density
 
 # The first two are those of a fluid's own fit. The others keep the closure from buying them
 # with the critical point, the compressed liquid or the supercritical fluid.
@@ -54,8 +55,19 @@ SOURCES = {
     "Pitzer–Curl": lambda T, f: virial.BVirial_Pitzer_Curl(T, f.Tc, f.Pc, f.omega),
 }
 RIDGE, ROUNDED, STEP = 0.005, 0.2, 1e-6  # |e| is rounded off below 0.2 %
-RHO_GRID, BETA_GRID = np.meshgrid(np.linspace(0.1, 1.2, 12), np.linspace(0.01, 1 / 0.6, 10))
-LN_KAPPA = np.array([(RHO_GRID ** (k // 3 + 1) * BETA_GRID ** (k % 3)).ravel() for k in range(9)]).T
+# Each row times the constants must not be positive: κ is at most 1 over the valid range, and it
+# falls at the density limit, where a rise would turn a hot isotherm over.
+RHO_POWER, BETA_POWER = np.arange(9) // 3 + 1, np.arange(9) % 3
+BOUNDS = np.array(
+    [
+        row * beta**BETA_POWER
+        for beta in np.linspace(1 / T_STAR_MAX, 1 / T_STAR_MIN, 10)
+        for row in (
+            *(rho**RHO_POWER for rho in np.linspace(0.1, 1.2, 12)),
+            RHO_POWER * max_density(1 / beta) ** RHO_POWER,
+        )
+    ]
+)
 
 
 class Fluid:
@@ -168,8 +180,8 @@ def tune(fluids, start, free):
             for fluid, ln_x in zip(fluids, saved, strict=True):
                 fluid.ln_x = ln_x
             e = np.full((len(fluids), len(scale)), 1e3)
-        above_one = np.maximum(LN_KAPPA @ closure(x), 0.0)  # κ may only screen
-        return np.concatenate([*(scale * e / np.hypot(e, ROUNDED) ** 0.5), RIDGE * x, above_one])
+        breach = np.maximum(BOUNDS @ closure(x), 0.0)
+        return np.concatenate([*(scale * e / np.hypot(e, ROUNDED) ** 0.5), RIDGE * x, breach])
 
     def jacobian(x):
         blocks = []
@@ -178,8 +190,8 @@ def tune(fluids, start, free):
             fitted, size = slice(2 * len(fluid.T)), np.hypot(e, ROUNDED)
             total = J[:, 3:] - J[:, :3] @ np.linalg.lstsq(J[fitted, :3], J[fitted, 3:])[0]
             blocks.append((scale * (1 - 0.5 * (e / size) ** 2) / size**0.5)[:, None] * total)
-        active = (LN_KAPPA @ closure(x) > 0)[:, None]
-        return np.vstack([*blocks, RIDGE * np.eye(len(x)), active * LN_KAPPA[:, free]])
+        active = (BOUNDS @ closure(x) > 0)[:, None]
+        return np.vstack([*blocks, RIDGE * np.eye(len(x)), active * BOUNDS[:, free]])
 
     best = least_squares(residuals, start[free], jacobian, x_scale="jac", ftol=1e-4, max_nfev=25)
     return closure(best.x.round(2))

@@ -4,8 +4,9 @@ import numpy as np
 
 from dualchain_thermo.compare.interface import Phase
 from dualchain_thermo.eos import DualChainEOS
+from dualchain_thermo.model.caloric import enthalpy, excesses, isochoric_capacity
 from dualchain_thermo.model.constants import R
-from dualchain_thermo.model.derivatives import partials, residual_enthalpy
+from dualchain_thermo.model.derivatives import partials
 
 
 class DualChain:
@@ -16,8 +17,8 @@ class DualChain:
 
     def coexistence(self, T: float) -> tuple[float, Phase, Phase]:
         """Return the vapour pressure, the liquid and the vapour."""
-        state = self._eos.saturation(T=T)
-        return state.P, self._phase(T, state.rho_liquid), self._phase(T, state.rho_vapor)
+        _, P, liquid, vapor, _ = self._eos.saturation(T=T, iterative=True)
+        return P, self._phase(T, P, liquid), self._phase(T, P, vapor)
 
     def B(self, T: float) -> float:
         """Return the second virial coefficient."""
@@ -32,12 +33,7 @@ class DualChain:
         state = self._eos.bubble_point([x1, 1.0 - x1], T=T)
         return state.P, state.ys[0]
 
-    def _phase(self, T: float, rho: float) -> Phase:
+    def _phase(self, T: float, P: float, rho: float) -> Phase:
         A = partials(self._eos._model.table, T, rho, np.ones(1))
-        return (
-            rho,
-            residual_enthalpy(A, T),
-            -R * (2.0 * A[1][0] + A[2][0]),
-            rho * R * (1.0 + A[0][1] + A[1][1]),
-            R * T * (1.0 + 2.0 * A[0][1] + A[0][2]),
-        )
+        z, r, t = excesses(A, P / (rho * R * T))
+        return rho, enthalpy(A, T, z), isochoric_capacity(A), rho * R * (1.0 + t), R * T * (1.0 + r)

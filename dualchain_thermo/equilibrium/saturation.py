@@ -145,7 +145,7 @@ def at_temperature(table: Array, T: float, Tc: float, rho_c: float) -> Row:
     H_liquid = enthalpy(fluid_partials(table, roots, fluid, liquid, zs), T, p / liquid - 1.0)
     H_vapor = enthalpy(fluid_partials(table, roots, fluid, vapor, zs), T, p / vapor - 1.0)
     v = fluid.volume
-    return T, p * R * T / v, liquid / v, vapor / v, H_vapor - H_liquid
+    return T, p * R * T / v, liquid / v, vapor / v, H_vapor - H_liquid if distance > 0.0 else 0.0
 
 
 @kernel

@@ -8,7 +8,7 @@ from dualchain_thermo.theory.series import Series
 # A closure gives κ = <yy>/<y>² of Eq. (37) as ln κ = Σ c[3i + j] ρ*^(i+1) T*^-j, i, j = 0..2.
 UNSCREENED = (0.0,) * 9  # Eq. (38)
 # From benchmarks/tune_closure.py.
-SCREENED = (-25.93, 93.49, -84.51, -15.61, -57.37, 108.93, 28.42, -25.07, -28.04)
+SCREENED = (-30.23, 103.2, -91.16, -3.29, -76.43, 118.07, 9.0, 2.18, -37.91)
 
 
 @inline
