@@ -153,10 +153,10 @@ def test_a_binary_diagram_passes_an_azeotrope(given):
 @pytest.mark.compiled
 def test_a_binary_diagram_above_both_critical_pressures():
     eos = named("propane", "hexane")
-    diagram = eos.binary_diagram(P=5.5e6)
+    diagram = eos.binary_diagram(P=4.6e6)
     assert len(diagram.critical_points) == 2
     for point in diagram.critical_points:
-        assert eos.critical_point(point.xs).P == pytest.approx(5.5e6, rel=1e-5)
+        assert eos.critical_point(point.xs).P == pytest.approx(4.6e6, rel=1e-5)
 
 
 @pytest.mark.parametrize("trace", [0.0, 1e-15])

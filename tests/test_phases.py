@@ -349,7 +349,7 @@ def test_stock_flash_survives_trial_phases_out_of_range():
     state = flasher.flash(T=T, P=2e7, zs=[1.0 - 1e-9, 1e-9])
     assert state.rho() == close(DualChainEOS.from_IDs(["methane"]).density(T, 2e7), 1e-7)
     with pytest.raises(OutOfRangeError):  # here that trial phase condenses
-        flasher.flash(T=T, P=1e5, zs=[0.9999, 0.0001])
+        flasher.flash(T=T, P=1e3, zs=[0.9999, 0.0001])
 
 
 def test_stock_flash_refuses_fractions_that_do_not_sum_to_one(mixture):
