@@ -175,7 +175,7 @@ def cost(call, value):
     call(value)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return f"{us / 1e3:.3g} ms, {peak / 1e6:.3g} MB"
+    return f"{float(f'{us / 1e3:.3g}'):g} ms, {peak / 1e6:.3g} MB"
 
 
 def scaling():

@@ -134,11 +134,13 @@ def _minimise(at: Conditions, plane: Array, known: Array, branch: float, s: Arra
             length = 0.5 / max(descent_step(at.slopes, s[_SCALE], s[_GRADIENT], s[_STEP]), 0.5)
         elif branch == LIQUID and size > 1.5:
             _restrain(s)
+        # A start with no liquid root is a gas. Its first step may go uphill, onto the liquid.
+        condensed = 3.0 * r if branch == LIQUID and not iteration and distance > 0.0 else math.inf
         for attempt in range(21):
             for i in range(n):
                 s[LN_W, i] = s[_PREVIOUS, i] + (length * s[_STEP, i] if attempt < 20 else 0.0)
             new, r = _distance(at, plane, branch, s)
-            if new <= distance + NOISE:
+            if new <= distance + NOISE or r > condensed:
                 break
             length *= 0.5
             refusals += 1
