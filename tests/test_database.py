@@ -271,3 +271,15 @@ def test_the_fluids_command_lists_the_default_kijs(run_json):
     (row,) = (row for row in pairs if row["second"] == "ethane")
     assert row["kij"] == from_IDs(["CO2", "ethane"]).kijs[0][1]
     assert row["source"].startswith("CoolProp")
+
+
+@pytest.mark.compiled
+def test_the_state_command_takes_a_fluid_with_no_CAS_number(run_json, tmp_path):
+    path = parameter_file(tmp_path, [("oil", None)])
+    (state,) = run_json(f"state oil --parameters {path.name} -T 300 -P 1e5")["states"]
+    assert state["rho"] == pytest.approx(from_IDs(["oil"], parameters=path).density(300.0, 1e5))
+
+    line = f"state methane oil --zs 0.5,0.5 --parameters {path.name} -T 300 -P 1e6"
+    vapor, liquid = run_json(line)["states"]
+    split = from_IDs(["methane", "oil"], parameters=path).flash([0.5, 0.5], 300.0, 1e6)
+    assert (vapor["beta"], liquid["rho"]) == pytest.approx((split.VF, split.rho_liquid))

@@ -55,8 +55,13 @@ class ModelChoice:
 
     @cached_property
     def flasher(self) -> Any:
-        """The thermo flasher. It needs names, for the ideal-gas heat capacities."""
-        return dc.flasher(list(self.names), **self._keywords())
+        """The thermo flasher, for a model that is ``identified``."""
+        return dc.flasher(self.eos)
+
+    @property
+    def identified(self) -> bool:
+        """Whether each fluid has a CAS number, by which thermo finds its ideal-gas properties."""
+        return all(component.CAS for component in self.eos.components)
 
     def mole_fractions(self, zs: Numbers | None) -> list[float]:
         """Return the value of ``--zs``, which a pure fluid may leave out."""

@@ -54,7 +54,7 @@ def choose(wanted: str | None, *, named: bool) -> list[str]:
     names = available if wanted is None else [name.strip() for name in wanted.split(",")]
     for name in names:
         if name not in available:
-            cause = "needs a named fluid" if name in PROPERTIES else "is unknown"
+            cause = "needs a named fluid, with a CAS number" if name in PROPERTIES else "is unknown"
             raise click.UsageError(
                 f"The property {name!r} {cause}. Choose from {', '.join(available)}."
             )

@@ -58,7 +58,7 @@ def command(
         raise click.UsageError("Give both -T, in K, and -P, in Pa.")
     if len(Ts) * len(Ps) > options.MOST_POINTS:
         raise click.UsageError(f"-T and -P make more than {options.MOST_POINTS} states.")
-    names = properties.choose(wanted, named=bool(model.names))
+    names = properties.choose(wanted, named=model.identified)
     feed = _Feed(model, model.mole_fractions(zs), root)
     rows = feed.rows(Ts, Ps, names)
 
@@ -95,7 +95,14 @@ class _Feed:
         eos = self.model.eos
         # This refuses a bad T, P or zs by name, before thermo's flasher meets it.
         rho = eos.density(T, P, self.zs, phase=self.root)
-        if eos.N > 1 and self.root is None:
+        if eos.N > 1 and self.root is None and not self.model.identified:
+            split, (gas, liquid) = eos.flash(self.zs, T, P), self._templates
+            if split.phases == 2:
+                return [
+                    ("vapor", split.VF, gas.to(split.ys.tolist(), T=T, P=P)),
+                    ("liquid", 1.0 - split.VF, liquid.to(split.xs.tolist(), T=T, P=P)),
+                ]
+        elif eos.N > 1 and self.root is None:
             state = self.model.flasher.flash(T=T, P=P, zs=self.zs)
             return [
                 ("vapor" if phase is state.gas else "liquid", float(beta), phase)
@@ -105,7 +112,7 @@ class _Feed:
         phase = min(both, key=lambda phase: abs(phase.rho() - rho))
         kind = self._kind(phase)
         phase.assigned_phase = "l" if kind == "liquid" else "g"
-        if self.model.names:
+        if self.model.identified:
             phase.constants = self.model.flasher.constants
             phase.correlations = self.model.flasher.correlations
         return [(kind, 1.0, phase)]
@@ -120,7 +127,7 @@ class _Feed:
 
     @cached_property
     def _templates(self) -> tuple[Any, Any]:
-        if self.model.names:
+        if self.model.identified:
             return self.model.flasher.gas, self.model.flasher.liquids[0]
         return dc.DualChainGas(self.model.eos), dc.DualChainLiquid(self.model.eos)
 

@@ -19,9 +19,9 @@ from dualchain_thermo.theory.validity import in_range, max_density
 @kernel
 def pressures(table: Array, T: Array, rho: Array, zs: Array, out: Array) -> None:
     """Fill the pressures, Pa."""
-    roots = np.empty((len(table), 4))
+    roots = np.empty((len(table), 1))
     for k in range(len(T)):
-        fill_root_gammas(table, T[k], roots)
+        fill_root_gammas(table, T[k], roots, 1)
         fluid = mix(table, roots, T[k], zs[min(k, len(zs) - 1)])
         T_star, r = fluid.iso.T_star, rho[k] * fluid.volume
         valid = in_range(T_star) and 0.0 <= r <= max_density(T_star) * (1.0 + 1e-12)

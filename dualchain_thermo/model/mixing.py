@@ -18,12 +18,12 @@ class OneFluid(NamedTuple):
     volume: float  # m σ³ in m³/mol, so that ρ* = volume ρ and P = p R T / volume
 
 
-@routine
-def fill_root_gammas(table: Array, T: float, roots: Array) -> None:
-    """Write each component's sqrt(Γ), in sqrt(m³/mol) and as a series in ln T, into a row."""
+@inline
+def fill_root_gammas(table: Array, T: float, roots: Array, terms: int) -> None:
+    """Write that many terms of each sqrt(Γ), in sqrt(m³/mol) as a series in ln T, into a row."""
     for i in range(len(table)):
         root = root_gamma(table[i, GAMMA:PAIRS], T / table[i, EPSILON])
-        for k in range(4):
+        for k in range(terms):
             roots[i, k] = root[k] * table[i, ROOT_VOLUME]
 
 
@@ -31,7 +31,7 @@ def fill_root_gammas(table: Array, T: float, roots: Array) -> None:
 def root_gammas(table: Array, T: float) -> Array:
     """Return the ``roots`` that the other kernels take: all that depends on T alone."""
     roots = np.empty((len(table), 4))
-    fill_root_gammas(table, T, roots)
+    fill_root_gammas(table, T, roots, 4)
     return roots
 
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dualchain_thermo._jit import Array, inline, routine
+from dualchain_thermo._jit import Array, inline
 from dualchain_thermo.theory.chain_constants import CHAIN_TERMS
 from dualchain_thermo.theory.lennard_jones import single_chain_virial
 from dualchain_thermo.theory.series import Series, add, compose, exp_at, polynomial, scale, sqrt_at
@@ -88,7 +88,7 @@ def _own_gamma(c: Array, beta: float) -> Series:
     return compose((floored, floored / h, 0.5 * w2 / h**3, -1.5 * w2 * x / h**5), raw)
 
 
-@routine
+@inline
 def root_gamma(coefficients: Array, T_star: float) -> Series:
     """Return sqrt(Γ/σ³), the quantity that mixes linearly, as a series in ln T*."""
     if coefficients[0] == _ZERO:
