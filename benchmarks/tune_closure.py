@@ -27,7 +27,7 @@ from dualchain_thermo.theory.dual_chain import SCREENED
 from dualchain_thermo.theory.validity import T_STAR_MAX, T_STAR_MIN, max_density
 
 # The first two are those of a fluid's own fit. The others keep the closure from buying them
-# with the critical point, the compressed liquid or the supercritical fluid.
+# with the critical point, the compressed or the cold liquid, or the supercritical fluid.
 WEIGHTS = {
     "Psat": 1.0,
     "ρ liquid": 1.0,
@@ -38,6 +38,7 @@ WEIGHTS = {
     "ρ compressed": 0.2,
     "ρ supercritical": 0.1,
     "Cp liquid": 0.1,
+    "Cp cold": 0.03,  # at 0.4 Tc, or as near to that as the triple point and T* = 0.75 allow
     "w liquid": 0.03,
     "B": 0.0,
 }
@@ -87,10 +88,15 @@ class Fluid:
         )
         self.modulus *= self.states[1]
 
-        def saturated(key, VF=0):
+        def saturated(key, VF=0, T=T):
             return PropsSI(key, "T", T, "Q", VF, name)
 
-        self.Cp_ideal = saturated("Cp0molar")[1::4]
+        self.use("Meng")
+        fitted = fit_component(reference.data, virial=self.virial).component
+        self.ln_x = np.log([fitted.m, fitted.sigma, fitted.epsilon_k])
+        lowest = max(0.4 * reference.Tc, 0.75 * fitted.epsilon_k, PropsSI("Tmin", name))
+        self.T_caloric = np.append(T[1::4], min(lowest, T[0]))
+        self.Cp_ideal, Cp = (saturated(key, T=self.T_caloric) for key in ("Cp0molar", "Cpmolar"))
         self.data = {
             "Psat": reference.data.Psat,
             "ρ liquid": liquid,
@@ -98,13 +104,11 @@ class Fluid:
             "Hvap": saturated("Hmolar", 1) - saturated("Hmolar"),
             "Tc": reference.Tc,
             "Pc": reference.Pc,
-            "Cp liquid": saturated("Cpmolar")[1::4],
+            "Cp liquid": Cp[:-1],
+            "Cp cold": Cp[-1],
             "w liquid": saturated("A")[1::4],
             "B": PropsSI("Bvirial", "T", T, "Dmolar", 1e-8, name),
         }
-        self.use("Meng")
-        fitted = fit_component(reference.data, virial=self.virial).component
-        self.ln_x = np.log([fitted.m, fitted.sigma, fitted.epsilon_k])
 
     def use(self, source):
         """Take B(T) from a correlation, as a polynomial in Tc/T."""
@@ -120,16 +124,18 @@ class Fluid:
             )
         sat, top = eos.saturation(self.T, iterative=True), eos.critical_point()
         Cps, speeds = [], []
-        for T, rho, ideal in zip(self.T[1::4], sat.rho_liquid[1::4], self.Cp_ideal, strict=True):
+        liquids = [*sat.rho_liquid[1::4], eos.density(self.T_caloric[-1], 1e3, phase="liquid")]
+        for T, rho, ideal in zip(self.T_caloric, liquids, self.Cp_ideal, strict=True):
             A = partials(eos._model.table, T, rho, np.ones(1))
             _, r, t = caloric.excesses(A, 0.0)
             Cps.append(ideal + caloric.isobaric_capacity(A, r, t))
             ratio = Cps[-1] / (ideal - R + caloric.isochoric_capacity(A))
-            speeds.append(np.sqrt(ratio * (1 + r) * R * T * 1e3 / self.reference.MW))
-        model = (*sat[1:], top.T, top.P, Cps, speeds, [eos.B(T) for T in self.T])
-        out = {
-            k: np.log(np.divide(a, b)) for (k, b), a in zip(self.data.items(), model, strict=True)
-        }
+            speeds.append(np.sqrt(abs(ratio) * (1 + r) * R * T * 1e3 / self.reference.MW))
+        Bs = [eos.B(T) for T in self.T]
+        model = (*sat[1:], top.T, top.P, Cps[:-1], Cps[-1], speeds[:-1], Bs)
+        ratios = {k: np.divide(a, b) for (k, b), a in zip(self.data.items(), model, strict=True)}
+        out = {"Cp cold": ratios.pop("Cp cold") - 1}  # a poor closure makes it negative
+        out |= {name: np.log(ratio) for name, ratio in ratios.items()}
         dense = (self.P - eos.pressure(*self.states)) / self.modulus
         out |= {"ρ compressed": dense[:3], "ρ supercritical": dense[3:]}
         return [100 * np.atleast_1d(out[name]) for name in WEIGHTS]

@@ -159,3 +159,12 @@ def test_a_model_survives_copy_pickle_json_and_repr():
         assert twin.B(300.0, [0.2, 0.3, 0.5]) == eos.B(300.0, [0.2, 0.3, 0.5])
     assert eos != dc.DualChainEOS(TERNARY, KIJS, "dual")
     assert eos != dc.DualChainEOS(TERNARY, None, "screened")
+
+
+def test_no_density_passes_the_limit():
+    eos, T = chain(4), 2.0 * EPSILON
+    limit = max_density(2.0) / (4 * SEGMENT_VOLUME)
+    top = eos.pressure(T, limit)
+    assert eos.density(T, top) == pytest.approx(limit, rel=1e-12)
+    with pytest.raises(dc.OutOfRangeError, match="outside the valid range"):
+        eos.density(T, top * (1 + 1e-8))

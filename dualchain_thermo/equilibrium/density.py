@@ -58,13 +58,13 @@ def follow_branch(iso: Isotherm, target: float, start: float, lowest: float) -> 
 
     The search stays between ``lowest`` and the density limit.
     """
-    r = start
+    r, limit = start, max_density(iso.T_star)
     p, slope, curvature = pressure(iso, r)
     if slope <= 0.0:
-        r = max_density(iso.T_star)
+        r = limit
         p, slope, curvature = pressure(iso, r)
     direction = 1.0 if target > p else -1.0
-    end = max_density(iso.T_star) if target > p else lowest
+    end = limit if target > p else lowest
     # The root, if there is one, lies between `near`, which is on the branch, and `far`.
     near, far, bracketed = r, end, False
     for _ in range(200):
@@ -72,7 +72,7 @@ def follow_branch(iso: Isotherm, target: float, start: float, lowest: float) -> 
         if discriminant > 0.0:  # the root of the osculating parabola
             step = 2.0 * (target - p) / (slope + math.sqrt(discriminant))
             if abs(step) <= _LAST_STEP * r:
-                return r + step
+                return min(r + step, limit) if r + step < limit * (1.0 + 1e-12) else math.nan
             step = min(max(step, -_MAX_STEP), _MAX_STEP)
         else:
             step = probing_step(slope, curvature, math.copysign(1.0, target - p))

@@ -8,7 +8,7 @@ from dualchain_thermo.theory.series import Series
 # A closure gives κ = <yy>/<y>² of Eq. (37) as ln κ = Σ c[3i + j] ρ*^(i+1) T*^-j, i, j = 0..2.
 UNSCREENED = (0.0,) * 9  # Eq. (38)
 # From benchmarks/tune_closure.py.
-SCREENED = (-30.23, 103.2, -91.16, -3.29, -76.43, 118.07, 9.0, 2.18, -37.91)
+SCREENED = (-37.55, 125.94, -110.3, 9.42, -114.48, 154.38, 3.7, 11.87, -50.94)
 
 
 @inline
