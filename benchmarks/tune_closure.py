@@ -38,7 +38,7 @@ WEIGHTS = {
     "ρ compressed": 0.2,
     "ρ supercritical": 0.1,
     "Cp liquid": 0.1,
-    "Cp cold": 0.03,  # at 0.4 Tc, or as near to that as the triple point and T* = 0.75 allow
+    "Cp cold": 0.03,  # at 0.4 Tc, or as near to that as the triple point and the range allow
     "w liquid": 0.03,
     "B": 0.0,
 }
@@ -92,9 +92,9 @@ class Fluid:
             return PropsSI(key, "T", T, "Q", VF, name)
 
         self.use("Meng")
-        fitted = fit_component(reference.data, virial=self.virial).component
+        fitted = fit_component(reference.data, "single").component  # the same for any closure
         self.ln_x = np.log([fitted.m, fitted.sigma, fitted.epsilon_k])
-        lowest = max(0.4 * reference.Tc, 0.75 * fitted.epsilon_k, PropsSI("Tmin", name))
+        lowest = max(0.4 * reference.Tc, 0.8 * fitted.epsilon_k, PropsSI("Tmin", name))
         self.T_caloric = np.append(T[1::4], min(lowest, T[0]))
         self.Cp_ideal, Cp = (saturated(key, T=self.T_caloric) for key in ("Cp0molar", "Cpmolar"))
         self.data = {

@@ -113,6 +113,8 @@ def brackets(line: Line, nodes: Sequence[float]) -> Iterator[tuple[Point, Point]
             end = b if a.state is None else a
             near = abs(end.error) < 100.0 * width * abs(end.slope)
             divide = end.state is not None and width > (_EDGE if near else _COARSE)
+            if not divide and abs(end.error) <= _NOISY:  # a root on the edge of the hole
+                yield end, end
         else:
             ahead = b.x - a.x
             turns = a.error * a.slope * ahead < 0.0 < b.error * b.slope * ahead

@@ -8,7 +8,7 @@ from dualchain_thermo.theory.series import Series
 # A closure gives κ = <yy>/<y>² of Eq. (37) as ln κ = Σ c[3i + j] ρ*^(i+1) T*^-j, i, j = 0..2.
 UNSCREENED = (0.0,) * 9  # Eq. (38)
 # From benchmarks/tune_closure.py.
-SCREENED = (-37.55, 125.94, -110.3, 9.42, -114.48, 154.38, 3.7, 11.87, -50.94)
+SCREENED = (-37.43, 125.87, -110.52, 8.65, -112.98, 154.09, 4.1, 10.93, -50.67)
 
 
 @inline
