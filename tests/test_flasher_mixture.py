@@ -91,6 +91,14 @@ def test_round_trips_of_wide_and_narrow_boiling_feeds(names, zs, T, VF):
 
 @cold
 @pytest.mark.compiled
+def test_the_enthalpy_of_an_almost_pure_boiling_liquid_fixes_its_pressure():
+    f = dc.flasher(["methane", "butane", "decane"], "dual", np.zeros((3, 3)))
+    start = f.flash(T=181.8765570711668, VF=0.0, zs=[1e-15, 1.0 - 2e-15, 1e-15])
+    assert f.flash(T=start.T, H=start.H(), zs=start.zs).P == close(start.P, 1e-5)
+
+
+@cold
+@pytest.mark.compiled
 def test_round_trips_of_an_azeotrope():
     f, zs = flasher(("carbon dioxide", "ethane"), 0.13), [0.65, 0.35]
     for _ in range(200):

@@ -21,7 +21,7 @@ from dualchain_thermo.errors import (
 from dualchain_thermo.fitting.objective import fit_parameters
 from dualchain_thermo.fitting.reference import ReferenceFluid
 from dualchain_thermo.model.checks import positive
-from dualchain_thermo.parameters.files import FilePath, read_bytes
+from dualchain_thermo.parameters.files import FilePath, load_json, read_bytes
 
 # A pure record of feos, as its JSON has it.
 Record: TypeAlias = dict[str, Any]
@@ -125,13 +125,12 @@ def _refit(fluid: ReferenceFluid) -> Record:
 
 def _read(fluid: ReferenceFluid, path: FilePath) -> Record:
     _packages()
-    content = read_bytes(path, _MOST_MEGABYTES)
+    records = load_json(read_bytes(path, _MOST_MEGABYTES), path, "feos parameter file")
     try:
-        records = json.loads(content)
         by_CAS = [r for r in records if r["identifier"].get("cas") == fluid.CAS]
         names = {name.lower() for name in (fluid.name, *fluid.synonyms)}
         by_name = [r for r in records if str(r["identifier"].get("name")).lower() in names]
-    except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, TypeError) as error:
         raise InputError(
             f"{path} is not a feos parameter file, a JSON list of records that each have an "
             f"identifier: {type(error).__name__}: {error}"

@@ -96,13 +96,18 @@ def update_parameters(
     return changed
 
 
-def _parse(content: bytes, path: FilePath, *, lazy: bool = False) -> ParameterSet:
+def load_json(content: bytes, path: FilePath, kind: str) -> Any:
+    """Return the JSON in a file's content, or say why that is not a ``kind`` of file."""
     try:
-        stored = json.loads(content)  # which knows UTF-8, UTF-16 and their byte-order marks
+        return json.loads(content)  # which knows UTF-8, UTF-16 and their byte-order marks
     except UnicodeError:
-        raise InputError(f"{path} is not a parameter file: it is not UTF-8 text") from None
+        raise InputError(f"{path} is not a {kind}: it is not UTF-8 text") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not a parameter file: its JSON is broken ({error})") from None
+        raise InputError(f"{path} is not a {kind}: its JSON is broken ({error})") from None
+
+
+def _parse(content: bytes, path: FilePath, *, lazy: bool = False) -> ParameterSet:
+    stored = load_json(content, path, "parameter file")
     if not isinstance(stored, dict) or stored.get("format") != _FORMAT:
         raise InputError(f'{path} is not a parameter file: it lacks "format": "{_FORMAT}"')
     version = stored.get("version")
