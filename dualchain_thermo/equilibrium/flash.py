@@ -225,17 +225,20 @@ def _first_split(
 
 @builder
 def _exchange_phase(
-    at: Conditions, zs: Array, ln_ws: Array, G: float, s: Array
+    at: Conditions, zs: Array, ln_ws: Array, distance: float, G_feed: float, G: float, s: Array
 ) -> tuple[float, int]:
-    """Seek a split of lower G in which an unstable trial phase takes the place of either one."""
+    """Seek a split of lower G that has an unstable trial phase, with an old phase or the feed."""
     n, old = len(zs), np.empty((2, len(zs)))
     for i in range(n):
         old[0, i], old[1, i] = math.log(s[0, i]), math.log(s[1, i])
     best, outcome = G - NOISE, THREE_PHASES
-    for k in range(2):
-        for i in range(n):
-            s[_LN_K, i] = ln_ws[i] - old[k, i]
-        start = _substitute(at, zs, s)
+    for k in range(3):
+        if k == 2:
+            start = _first_split(at, zs, ln_ws, distance, G_feed, s)
+        else:
+            for i in range(n):
+                s[_LN_K, i] = ln_ws[i] - old[k, i]
+            start = _substitute(at, zs, s)
         if math.isnan(start):  # the feed is not between the two, but may be once they have moved
             for i in range(n):
                 s[_U, i] = s[_LN_K, i]
@@ -275,19 +278,20 @@ def flash(
         liquid = liquid_like(fluid_partials(table, at.roots, fluid, r, zs), r)
         return ONE_PHASE, 0.0 if liquid else 1.0, r / fluid.volume, r / fluid.volume
 
-    G = 0.0
+    G_feed = 0.0
     for i in range(n):
-        G += zs[i] * plane[i]
-    G, outcome = _converge(at, zs, s, _first_split(at, zs, search[LN_W], distance, G, s))
+        G_feed += zs[i] * plane[i]
+    G, outcome = _converge(at, zs, s, _first_split(at, zs, search[LN_W], distance, G_feed, s))
     for _ in range(6):
         if outcome != TWO_PHASES:
             return outcome, math.nan, math.nan, math.nan
-        if find_instability(at, wilson, plane, s[:2], search) == 0.0:
+        distance = find_instability(at, wilson, plane, s[:2], search)
+        if distance == 0.0:
             vapor = 0 if s[0, n] < s[1, n] else 1
             for i in range(n):
                 xs[i], ys[i] = s[1 - vapor, i], s[vapor, i]
             VF = s[_GAP if vapor else _U, n] / (s[_U, n] + s[_GAP, n])
             rho_liquid = s[1 - vapor, n] / molar_volume_scale(at, xs)
             return TWO_PHASES, VF, rho_liquid, s[vapor, n] / molar_volume_scale(at, ys)
-        G, outcome = _exchange_phase(at, zs, search[LN_W], G, s)
+        G, outcome = _exchange_phase(at, zs, search[LN_W], distance, G_feed, G, s)
     return FAILED, math.nan, math.nan, math.nan

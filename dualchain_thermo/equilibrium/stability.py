@@ -20,6 +20,7 @@ from dualchain_thermo.equilibrium.phase import (
     solve_phase,
 )
 from dualchain_thermo.equilibrium.wilson import wilson_ln_K
+from dualchain_thermo.model.table import EPSILON
 
 # Distances above these are rounding. That of a split includes the mismatch of its two phases.
 _FEED_TOLERANCE, _SPLIT_TOLERANCE = 1e-11, 1e-9
@@ -29,6 +30,8 @@ _BLENDS = 4  # starts that come before the pure liquids
 _PURE_STARTS = 4  # following every pure liquid would make the cost quartic
 _LN_TRACE = -30.0
 _SOFT = 0.6  # ∂P/∂ρ over RT
+_UNLIKE = 1.5  # the ratio of two well depths above which a walk is needed
+_WALK_START, _WALK_STRIDE, _WALK_STEPS = 1.5, 0.5, 18  # in ln(w/(1 - w))
 
 # Rows of a search's work array. A trial phase is its ln w, w and gradient.
 LN_W, _W, _GRADIENT, _PREVIOUS, _STEP, _SCALE, _PROMISE = range(7)
@@ -107,11 +110,16 @@ def _restrain(s: Array) -> None:
 
 
 @routine
-def _minimise(at: Conditions, plane: Array, known: Array, branch: float, s: Array) -> float:
-    """Descend from the trial ``s[LN_W]``, by substitution while that is fast and then by Newton."""
+def _minimise(
+    at: Conditions, plane: Array, known: Array, branch: float, s: Array, patience: float
+) -> float:
+    """Descend from the trial ``s[LN_W]``, by substitution while that is fast and then by Newton.
+
+    ``patience`` is the number of substitutions before their speed is judged; 0 allows none.
+    """
     n = len(plane)
     distance, r = _enter(at, plane, known, branch, s)
-    previous, newton, refusals = math.inf, False, 0
+    previous, newton, refusals = math.inf, patience == 0.0, 0
     for iteration in range(200):
         if math.isnan(r) or refusals > 40:
             break
@@ -125,7 +133,7 @@ def _minimise(at: Conditions, plane: Array, known: Array, branch: float, s: Arra
             return 0.0
         if size < 1e-9 or size * size < 1e-5 * abs(distance):
             break
-        newton = newton or (iteration > 1 and size > 0.2 * previous)
+        newton = newton or (iteration >= patience and size > 0.2 * previous)
         previous, length = size, 1.0
         if newton:
             fill_slopes(at, s[_W], r)
@@ -208,6 +216,38 @@ def _set_start(
 
 
 @routine
+def _walk(at: Conditions, plane: Array, known: Array, heavy: int, s: Array) -> float:
+    """Lower the share of a heavy component in steps, and descend into each hollow on the way.
+
+    A gas with a heavy component can have narrow minima, which a substitution jumps over. At each
+    step the other components take one substitution, which keeps the walk near the valley's floor.
+    """
+    n, lightest = len(plane), 0 if known[0, -1] < known[-1, -1] else len(known) - 1
+    others, falling = s[_PROMISE], True
+    for i in range(n):
+        others[i] = math.log(known[lightest, i])
+    for step in range(_WALK_STEPS):
+        largest, total = -math.inf, 0.0
+        for i in range(n):
+            largest = largest if i == heavy else max(largest, others[i])
+        for i in range(n):
+            s[LN_W, i] = others[i] - largest
+            total += 0.0 if i == heavy else math.exp(s[LN_W, i])
+        s[LN_W, heavy] = math.log(total) + _WALK_START - _WALK_STRIDE * step
+        distance = _distance(at, plane, LIQUID, s)[0]
+        if distance == math.inf:
+            continue
+        for i in range(n):
+            others[i] = s[LN_W, i] - 0.7 * s[_GRADIENT, i]
+        was_falling, falling = falling, s[_GRADIENT, heavy] > 0.0
+        if distance < 0.0 or (was_falling and not falling):
+            distance = _minimise(at, plane, known, LIQUID, s, 0.0)
+            if distance < -_SPLIT_TOLERANCE:
+                return distance
+    return 0.0
+
+
+@routine
 def find_instability(at: Conditions, wilson: Array, plane: Array, known: Array, s: Array) -> float:
     """Return a negative distance, with that trial phase in ``s[LN_W]``; else 0.
 
@@ -217,10 +257,17 @@ def find_instability(at: Conditions, wilson: Array, plane: Array, known: Array, 
     for start in range(_BLENDS + _PURE_STARTS + 2 * len(known)):
         branch = _set_start(at, wilson, plane, known, start, s)
         if not math.isnan(branch):
-            distance = _minimise(at, plane, known, branch, s)
+            distance = _minimise(at, plane, known, branch, s, 2.0)
             if distance < -tolerance:
                 return distance
-    return 0.0
+
+    heavy, most, least_energy = 0, -math.inf, math.inf
+    for i in range(len(plane)):  # the component that would condense first
+        share = math.log(max(known[0, i], known[-1, i])) - wilson_ln_K(wilson, i, at.T, at.P)
+        heavy, most = (i, share) if share > most else (heavy, most)
+        least_energy = min(least_energy, at.table[i, EPSILON])
+    unlike = at.table[heavy, EPSILON] > _UNLIKE * least_energy
+    return _walk(at, plane, known, heavy, s) if unlike else 0.0
 
 
 @routine
