@@ -116,8 +116,11 @@ def _amounts(zs, volatilities, betas):
     return betas, shares * zs
 
 
-def count_phases(eos, zs, T, P, rng):
-    """Return the number of phases, by substitution on any number; 0 if one leaves the range."""
+def count_phases(eos, zs, T, P, rng, relaxation):
+    """Return the number of phases of a stable state, by substitution on any number.
+
+    It is 0 if a phase leaves the range, and None if no stable state is reached.
+    """
     present = zs > 0
     phases, betas = [zs], np.ones(1)
 
@@ -131,22 +134,24 @@ def count_phases(eos, zs, T, P, rng):
 
     for _ in range(6):
         distances, found = lowest_distances(eos, T, P, ln_f(phases[0]), phases, rng)
-        if distances.min() > -1e-9:
-            break
+        if distances.min() > -1e-7:
+            return sum(
+                all(np.abs(xs - ys).max() > 1e-4 for ys in phases[:k])
+                for k, xs in enumerate(phases)
+            )
         phases, betas = [*phases, widen(found[distances.argmin()])], np.append(betas, 0.0)
         for _ in range(3000):
             if any(outside(eos, xs, T, P) for xs in phases):
                 return 0
             volatilities = np.array([xs[present] * np.exp(-ln_f(xs)) for xs in phases])
             betas, new = _amounts(zs[present], volatilities, betas)
-            old, phases = phases, [widen(xs) for xs in new]
-            if np.abs(np.subtract(old, phases)).max() < 1e-9:
+            old = np.array(phases)[:, present]
+            phases = [widen(xs) for xs in old ** (1 - relaxation) * new**relaxation]
+            if np.abs(np.array(phases)[:, present] / old - 1).max() < 1e-9:
                 break
         kept = [k for k in np.argsort(-betas) if betas[k] > 0]
         phases, betas = [phases[k] for k in kept], betas[kept]
-    return sum(
-        all(np.abs(xs - ys).max() > 1e-4 for ys in phases[:k]) for k, xs in enumerate(phases)
-    )
+    return None
 
 
 def outside(eos, xs, T, P):
@@ -158,13 +163,24 @@ def outside(eos, xs, T, P):
     return False
 
 
+def outside_flash_range(eos, zs, T, P):
+    """Tell whether a feed is within 2 % of the density limit, where a flash refuses it."""
+    try:
+        eos.pressure(T, eos.density(T, P, zs) / 0.98, zs)
+    except dc.OutOfRangeError:
+        return True
+    return False
+
+
 def explains_flash_error(eos, zs, T, P, error, rng):
     """Tell whether an independent calculation bears the error out."""
-    if outside(eos, zs, T, P):
+    if outside(eos, zs, T, P) or outside_flash_range(eos, zs, T, P):
         return isinstance(error, dc.OutOfRangeError)
-    count = count_phases(eos, zs, T, P, rng)
+    for relaxation in (1.0, 0.3, 0.05):  # plain substitution oscillates between very unlike liquids
+        if (count := count_phases(eos, zs, T, P, rng, relaxation)) is not None:
+            break
     if isinstance(error, dc.ThreePhaseError):
-        return count not in (1, 2)
+        return count not in (None, 1, 2)
     return isinstance(error, dc.OutOfRangeError) and count == 0
 
 

@@ -262,3 +262,33 @@ def test_two_liquids_are_found_next_to_three_phases():
         state = eos.flash(zs, T=178.0, P=P)
         assert_coexist(eos, state)
         assert state.rho_vapor > 15_000
+
+
+@pytest.mark.compiled
+@pytest.mark.filterwarnings("ignore::dualchain_thermo.errors.ExtrapolationWarning")
+@pytest.mark.parametrize(
+    ("feed", "T", "P"),
+    [
+        (44, 209.3875983, 6303583.4),  # a trace of vapour hides a second liquid
+        (1272, 97.391, 8.5265e6),  # nitrogen + decane: three minima
+        (1347, 125.55, 1.316e8),  # nitrogen + propane: a shallow minimum behind a low ridge
+        (1432, 76.1156, 101250.0),  # a narrow minimum at 0.7 % of decane
+        (1542, 149.3067, 4280650.0),  # a liquid of nearly critical nitrogen
+    ],
+)
+def test_a_narrow_minimum_of_the_tangent_plane_is_found(feed, T, P):
+    import judge
+    import mixture_sweep
+
+    eos, zs = mixture_sweep.feed(feed, np.random.default_rng(feed))
+    state = eos.flash(zs, T, P)
+    assert state.phases == 2
+    assert judge.faults(eos, zs, state, np.random.default_rng(0)) == []
+
+
+def test_a_flash_next_to_the_density_limit_is_refused():
+    zs, T = np.array([0.5, 0.5]), 400.0
+    top = SOFT._mixture.highest_pressure(T, zs)
+    assert SOFT.flash(zs, T, 0.999 * top).rho_liquid < SOFT.density(T, 1.001 * top, zs)
+    with pytest.raises(dc.OutOfRangeError, match="valid range of a flash"):
+        SOFT.flash(zs, T, 1.001 * top)

@@ -32,6 +32,10 @@ from dualchain_thermo.equilibrium.stability import (
 )
 from dualchain_thermo.model.derivatives import fluid_partials
 from dualchain_thermo.model.mixing import mix
+from dualchain_thermo.theory.validity import max_density
+
+# Nearer to the density limit, a feed's trial phases lie beyond it, and prove nothing.
+TESTABLE_SHARE = 0.98
 
 # What became of a flash. The first two are its number of phases.
 ONE_PHASE, TWO_PHASES, THREE_PHASES, FEED_OUT_OF_RANGE, SPLIT_OUT_OF_RANGE, FAILED = range(1, 7)
@@ -270,11 +274,11 @@ def flash(
     for i in range(n):
         s[0, i] = xs[i] = ys[i] = zs[i]
     r = tangent_plane(at, s[0], STABLE, plane)
-    if math.isnan(r):
-        return FEED_OUT_OF_RANGE, r, r, r
+    fluid = mix(table, at.roots, T, zs)
+    if not r <= max_density(fluid.iso.T_star) * (TESTABLE_SHARE if n > 1 else 1.0):
+        return FEED_OUT_OF_RANGE, math.nan, math.nan, math.nan
     distance = find_instability(at, wilson, plane, s[:1], search) if n > 1 else 0.0
     if distance == 0.0:
-        fluid = mix(table, at.roots, T, zs)
         liquid = liquid_like(fluid_partials(table, at.roots, fluid, r, zs), r)
         return ONE_PHASE, 0.0 if liquid else 1.0, r / fluid.volume, r / fluid.volume
 

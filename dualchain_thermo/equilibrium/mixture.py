@@ -21,7 +21,8 @@ from dualchain_thermo.errors import (
 )
 from dualchain_thermo.model.derivatives import composition_derivatives
 from dualchain_thermo.model.fluid import Model
-from dualchain_thermo.theory.validity import T_STAR_MIN
+from dualchain_thermo.model.mixing import pressure_at, scales
+from dualchain_thermo.theory.validity import T_STAR_MIN, max_density
 
 ABSENT = 1e-100  # a mole fraction below this counts as zero
 _MOST_SUBSETS = 64
@@ -75,6 +76,11 @@ class Mixture:
         where = f"{self.model} at {T:.6g} K and {P:.6g} Pa"
         if outcome == flash.FEED_OUT_OF_RANGE:
             self.model.require(T, zs)
+            if P > (highest := self.highest_pressure(T, zs)):
+                return OutOfRangeError(
+                    f"P = {P:.6g} Pa is outside the valid range of a flash of {self.model} at "
+                    f"{T:.6g} K, which ends at {highest:.6g} Pa"
+                )
             return pressure_error(self.model, T, P, zs)
         if outcome == flash.THREE_PHASES:
             return ThreePhaseError(
@@ -89,6 +95,12 @@ class Mixture:
             )
             return OutOfRangeError(f"{where} splits off a phase that {reason}")
         return ConvergenceError(f"{where} is unstable, but its split did not converge")
+
+    def highest_pressure(self, T: float, zs: Array) -> float:
+        """Return the highest pressure in Pa at which a feed can be flashed at T in K."""
+        epsilon, volume = scales(self.model.table, zs)
+        share = flash.TESTABLE_SHARE if np.count_nonzero(zs >= ABSENT) > 1 else 1.0
+        return pressure_at(self.model.table, T, share * max_density(T / epsilon) / volume, zs)
 
     def is_stable(self, T: float, P: float, phases: Array) -> bool:
         """Tell whether phases in equilibrium are stable. A row is mole fractions, then density."""

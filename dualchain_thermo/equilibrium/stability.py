@@ -31,7 +31,7 @@ _PURE_STARTS = 4  # following every pure liquid would make the cost quartic
 _LN_TRACE = -30.0
 _SOFT = 0.6  # ∂P/∂ρ over RT
 _UNLIKE = 1.5  # the ratio of two well depths above which a walk is needed
-_WALK_START, _WALK_STRIDE, _WALK_STEPS = 1.5, 0.5, 18  # in ln(w/(1 - w))
+_WALK_MIDDLE, _WALK_STRIDE, _WALK_STEPS = -3.0, 0.5, 9  # in ln(w/(1 - w)), to each side
 
 # Rows of a search's work array. A trial phase is its ln w, w and gradient.
 LN_W, _W, _GRADIENT, _PREVIOUS, _STEP, _SCALE, _PROMISE = range(7)
@@ -216,8 +216,8 @@ def _set_start(
 
 
 @routine
-def _walk(at: Conditions, plane: Array, known: Array, heavy: int, s: Array) -> float:
-    """Lower the share of a heavy component in steps, and descend into each hollow on the way.
+def _walk(at: Conditions, plane: Array, known: Array, heavy: int, way: float, s: Array) -> float:
+    """Lower (``way`` -1) or raise a heavy component's share, and descend into each hollow met.
 
     A gas with a heavy component can have narrow minima, which a substitution jumps over. At each
     step the other components take one substitution, which keeps the walk near the valley's floor.
@@ -226,20 +226,20 @@ def _walk(at: Conditions, plane: Array, known: Array, heavy: int, s: Array) -> f
     others, falling = s[_PROMISE], True
     for i in range(n):
         others[i] = math.log(known[lightest, i])
-    for step in range(_WALK_STEPS):
+    for step in range(-_WALK_STEPS, _WALK_STEPS + 1):
         largest, total = -math.inf, 0.0
         for i in range(n):
             largest = largest if i == heavy else max(largest, others[i])
         for i in range(n):
             s[LN_W, i] = others[i] - largest
             total += 0.0 if i == heavy else math.exp(s[LN_W, i])
-        s[LN_W, heavy] = math.log(total) + _WALK_START - _WALK_STRIDE * step
+        s[LN_W, heavy] = math.log(total) + _WALK_MIDDLE + way * _WALK_STRIDE * step
         distance = _distance(at, plane, LIQUID, s)[0]
         if distance == math.inf:
             continue
         for i in range(n):
             others[i] = s[LN_W, i] - 0.7 * s[_GRADIENT, i]
-        was_falling, falling = falling, s[_GRADIENT, heavy] > 0.0
+        was_falling, falling = falling, way * s[_GRADIENT, heavy] < 0.0
         if distance < 0.0 or (was_falling and not falling):
             distance = _minimise(at, plane, known, LIQUID, s, 0.0)
             if distance < -_SPLIT_TOLERANCE:
@@ -266,8 +266,11 @@ def find_instability(at: Conditions, wilson: Array, plane: Array, known: Array, 
         share = math.log(max(known[0, i], known[-1, i])) - wilson_ln_K(wilson, i, at.T, at.P)
         heavy, most = (i, share) if share > most else (heavy, most)
         least_energy = min(least_energy, at.table[i, EPSILON])
-    unlike = at.table[heavy, EPSILON] > _UNLIKE * least_energy
-    return _walk(at, plane, known, heavy, s) if unlike else 0.0
+    if at.table[heavy, EPSILON] < _UNLIKE * least_energy:
+        return 0.0
+    distance = _walk(at, plane, known, heavy, -1.0, s)
+    # With a third component, a walk from the other end may follow another valley.
+    return distance if distance or len(plane) == 2 else _walk(at, plane, known, heavy, 1.0, s)
 
 
 @routine

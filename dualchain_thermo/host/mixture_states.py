@@ -70,7 +70,8 @@ class Feed:
 
     def P_max(self, T: float) -> float:
         """Return the greatest valid pressure, Pa."""
-        return self.homogeneous(T, self._gas._densest(T, self.zs)).P * (1.0 - 1e-9)
+        self._mixture.model.require(T, self.zs)
+        return self._mixture.highest_pressure(T, self.zs) * (1.0 - 1e-9)
 
 
 class Path:
