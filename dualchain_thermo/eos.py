@@ -1,6 +1,7 @@
 """``DualChainEOS``: the front that checks input and calls the model and its solvers."""
 
 from collections.abc import Iterable, Sequence
+from math import inf
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -252,8 +253,11 @@ class DualChainEOS:
             raise InputError("give either T or P")
         given_T, pure = P is None, self._mixture.pure
         value: Any = T if given_T else P
-        if is_single(value, 0.0, None, errors):
-            value = positive("T", value, "K") if given_T else positive("P", value, "Pa")
+        # The checks would take a third of the time of a plain call.
+        plain = type(value) is float and 0.0 < value < inf and errors == "raise"
+        if plain or is_single(value, 0.0, None, errors):
+            if not plain:
+                value = positive("T", value, "K") if given_T else positive("P", value, "Pa")
             state = pure.solve(given_T, value) if iterative else pure.look_up(given_T, value)
             self._model.check(state[0], pure.zs)
             return state

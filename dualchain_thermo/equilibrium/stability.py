@@ -216,6 +216,17 @@ def _set_start(
 
 
 @routine
+def _heavy_component(at: Conditions, wilson: Array, known: Array) -> int:
+    """Return the component that would condense first, or -1 if it is much like the lightest."""
+    heavy, most, least_energy = 0, -math.inf, math.inf
+    for i in range(len(at.table)):
+        share = math.log(max(known[0, i], known[-1, i])) - wilson_ln_K(wilson, i, at.T, at.P)
+        heavy, most = (i, share) if share > most else (heavy, most)
+        least_energy = min(least_energy, at.table[i, EPSILON])
+    return -1 if at.table[heavy, EPSILON] < _UNLIKE * least_energy else heavy
+
+
+@routine
 def _walk(at: Conditions, plane: Array, known: Array, heavy: int, way: float, s: Array) -> float:
     """Lower (``way`` -1) or raise a heavy component's share, and descend into each hollow met.
 
@@ -261,12 +272,8 @@ def find_instability(at: Conditions, wilson: Array, plane: Array, known: Array, 
             if distance < -tolerance:
                 return distance
 
-    heavy, most, least_energy = 0, -math.inf, math.inf
-    for i in range(len(plane)):  # the component that would condense first
-        share = math.log(max(known[0, i], known[-1, i])) - wilson_ln_K(wilson, i, at.T, at.P)
-        heavy, most = (i, share) if share > most else (heavy, most)
-        least_energy = min(least_energy, at.table[i, EPSILON])
-    if at.table[heavy, EPSILON] < _UNLIKE * least_energy:
+    heavy = _heavy_component(at, wilson, known)
+    if heavy < 0:
         return 0.0
     distance = _walk(at, plane, known, heavy, -1.0, s)
     # With a third component, a walk from the other end may follow another valley.
