@@ -105,24 +105,18 @@ def pure_jobs():
     yield "density at T and P", "feos", 0.3, (lambda T: eos.density(T, 5e5), Ts), theirs, 1
 
 
-def mixture_jobs(n):
-    names, zs = list(ALKANES)[:n], np.full(n, 1.0 / n)
+def mixture_jobs(n, names=None):
+    label = " + ".join(names) if names else f"{n} components"
+    names, zs = names or list(ALKANES)[:n], np.full(n, 1.0 / n)
     eos, peer = dc.DualChainEOS.from_IDs(names), pc_saft(names)
     Ts = draw(320, 400, 30)
     ours = lambda T: eos.bubble_point(zs, T), Ts
     theirs = lambda T: feos.PhaseEquilibrium.bubble_point(peer, T, zs), [T * si.KELVIN for T in Ts]
-    yield f"bubble point, {n} components", "feos", 0.25, ours, theirs, 1
+    yield f"bubble point, {label}", "feos", 0.25, ours, theirs, 1
     states = [(T, eos.flash(zs, T, VF=RNG.uniform(0.2, 0.8)).P) for T in Ts]
     feed, with_units = zs * si.MOL, [(T * si.KELVIN, P * si.PASCAL) for T, P in states]
     theirs = lambda s: feos.PhaseEquilibrium.tp_flash(peer, *s, feed), with_units
-    yield (
-        f"TP flash, {n} components",
-        "feos",
-        0.25,
-        (lambda s: eos.flash(zs, *s), states),
-        theirs,
-        1,
-    )
+    yield f"TP flash, {label}", "feos", 0.25, (lambda s: eos.flash(zs, *s), states), theirs, 1
 
 
 def peng_robinson(ours):
@@ -160,8 +154,8 @@ def flasher_jobs(n):
 
 
 def ratios(word):
-    groups = [pure_jobs(), *map(mixture_jobs, SIZES), *map(flasher_jobs, (1, *SIZES))]
-    for group in groups:
+    native = [pure_jobs(), *map(mixture_jobs, SIZES), mixture_jobs(2, ["methane", "decane"])]
+    for group in [*native, *map(flasher_jobs, (1, *SIZES))]:
         for name, peer, target, ours, theirs, count in group:
             if word in name:
                 a, b = microseconds(ours, theirs)
