@@ -356,6 +356,7 @@ class DualChainEOS:
         if is_single(T, P, zs, errors):
             if VF is None:
                 T, P, x = positive("T", T, "K"), positive("P", P, "Pa"), self._model.composition(zs)
+                self._model.require(T, x)
                 return self._checked(self._mixture.flash(T, P, x))
         elif VF is None:
             states = States(self._model, zs, errors, lambda T, P, x: self.flash(x, T, P), T=T, P=P)

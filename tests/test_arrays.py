@@ -38,6 +38,8 @@ def test_an_array_holds_the_scalar_answers(call, zs):
     ("bad", "error", "words"),
     [
         ({"T": 20.0}, dc.OutOfRangeError, "valid range"),
+        ({"T": 1e-300}, dc.OutOfRangeError, "valid range"),
+        ({"T": 1e300}, dc.OutOfRangeError, "valid range"),
         ({"T": np.nan}, dc.InputError, "finite"),
         ({"T": -300.0}, dc.InputError, "above 0"),
         ({"T": 0.0}, dc.InputError, "above 0"),

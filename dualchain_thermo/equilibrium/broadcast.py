@@ -18,6 +18,7 @@ from dualchain_thermo.errors import ConvergenceError, DualChainError, InputError
 from dualchain_thermo.model.fluid import SUM_TOLERANCE, Model
 
 _NUMBERS, _LISTS = (float, int), (list, tuple)
+_SANE_T = 1e-6, 1e9  # K
 
 
 def is_single(first: Any, second: Any, zs: Any, errors: str) -> bool:
@@ -57,7 +58,11 @@ class States:
         except ValueError:
             listed = ", ".join(f"{shape} of {name}" for name, shape in shapes.items())
             raise InputError(f"the shapes do not broadcast: {listed}") from None
-        self.values = [np.broadcast_to(array, self.shape).flatten() for array in arrays.values()]
+        self._given = [np.broadcast_to(array, self.shape).flatten() for array in arrays.values()]
+        self.values = list(self._given)
+        if "T" in given:  # which comes first. Uncompiled, a kernel would raise at an absurd one.
+            T = self._given[0]
+            self.values[0] = np.where((T > _SANE_T[0]) & (T < _SANE_T[1]), T, math.nan)
         if feeds.ndim > 1:
             feeds = np.broadcast_to(feeds, (*self.shape, model.N))
         self._feeds = feeds.reshape(-1, model.N)
@@ -83,7 +88,7 @@ class States:
         k = int(bad.argmax())
         error: DualChainError = ConvergenceError("the state has no answer")
         try:
-            self._single(*(v[k] for v in self.values), self._feeds[k % len(self._feeds)])
+            self._single(*(v[k] for v in self._given), self._feeds[k % len(self._feeds)])
         except DualChainError as cause:
             error = cause
         index = tuple(map(int, np.unravel_index(k, self.shape)))
