@@ -120,7 +120,8 @@ def saturations(states: States, pure: PureFluid, given_T: bool, iterative: bool)
     (values,) = states.values
     out = np.full((5, len(values)), math.nan)
     if not iterative:
-        loops.saturations(pure.expansion(given_T), given_T, values, *pure.critical, out)
+        with np.errstate(all="ignore"):
+            loops.saturations(pure.expansion(given_T), given_T, values, *pure.critical, out)
     for k in np.flatnonzero(np.isnan(out[2]) & (values <= pure.critical[0 if given_T else 1])):
         with suppress(DualChainError):
             out[:, k] = pure.solve(given_T, float(values[k]))
