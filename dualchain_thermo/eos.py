@@ -356,7 +356,6 @@ class DualChainEOS:
         if is_single(T, P, zs, errors):
             if VF is None:
                 T, P, x = positive("T", T, "K"), positive("P", P, "Pa"), self._model.composition(zs)
-                self._model.require(T, x)
                 return self._checked(self._mixture.flash(T, P, x))
         elif VF is None:
             states = States(self._model, zs, errors, lambda T, P, x: self.flash(x, T, P), T=T, P=P)
@@ -446,8 +445,6 @@ class DualChainEOS:
         if solution not in (None, "low", "high"):
             raise InputError(f"solution must be 'low', 'high' or None, not {solution!r}")
         x, (given_T, value) = self._model.composition(zs), _one_of(T, P)
-        if given_T:
-            self._model.require(value, x)
         return self._checked(at_fraction(self._mixture, x, VF, given_T, value, solution))
 
     def _checked(self, state: Equilibrium) -> Equilibrium:

@@ -52,6 +52,8 @@ def at_fraction(
     ``solution`` is "low" or "high" for the least or greatest value of the other variable. By
     default the state is the normal one, in which heating or expansion makes more vapour.
     """
+    if given_T:
+        full.model.require(value, zs)
     mixture, present = full.present(zs)
     if len(present) == 1:
         sat = mixture.pure.look_up(given_T, value)

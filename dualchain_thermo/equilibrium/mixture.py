@@ -21,8 +21,8 @@ from dualchain_thermo.errors import (
 )
 from dualchain_thermo.model.derivatives import composition_derivatives
 from dualchain_thermo.model.fluid import Model
-from dualchain_thermo.model.mixing import pressure_at, scales
-from dualchain_thermo.theory.validity import T_STAR_MIN, max_density
+from dualchain_thermo.model.mixing import pressure_at
+from dualchain_thermo.theory.validity import T_STAR_MIN
 
 ABSENT = 1e-100  # a mole fraction below this counts as zero
 _MOST_SUBSETS = 64
@@ -62,20 +62,20 @@ class Mixture:
 
     def flash(self, T: float, P: float, zs: Array) -> Equilibrium:
         """Return the stable state at T in K and P in Pa."""
+        self.model.require(T, zs)
         mixture, feed = self.present(zs)
         xs, ys = np.empty(len(feed)), np.empty(len(feed))
         outcome, VF, liquid, vapor = flash.flash(
             mixture.model.table, mixture.wilson, T, P, feed, xs, ys
         )
         if outcome > flash.TWO_PHASES:
-            raise self.flash_error(outcome, T, P, zs)
+            raise self._flash_error(outcome, T, P, zs)
         return with_absent(Equilibrium(T, P, VF, xs, ys, liquid, vapor, outcome), zs)
 
-    def flash_error(self, outcome: int, T: float, P: float, zs: Array) -> DualChainError:
+    def _flash_error(self, outcome: int, T: float, P: float, zs: Array) -> DualChainError:
         """Return the error for a flash that gave no answer."""
         where = f"{self.model} at {T:.6g} K and {P:.6g} Pa"
         if outcome == flash.FEED_OUT_OF_RANGE:
-            self.model.require(T, zs)
             if P > (highest := self.highest_pressure(T, zs)):
                 return OutOfRangeError(
                     f"P = {P:.6g} Pa is outside the valid range of a flash of {self.model} at "
@@ -98,9 +98,9 @@ class Mixture:
 
     def highest_pressure(self, T: float, zs: Array) -> float:
         """Return the highest pressure in Pa at which a feed can be flashed at T in K."""
-        epsilon, volume = scales(self.model.table, zs)
+        self.model.require(T, zs)
         share = flash.TESTABLE_SHARE if np.count_nonzero(zs >= ABSENT) > 1 else 1.0
-        return pressure_at(self.model.table, T, share * max_density(T / epsilon) / volume, zs)
+        return pressure_at(self.model.table, T, share * self.model.density_limit(T, zs), zs)
 
     def is_stable(self, T: float, P: float, phases: Array) -> bool:
         """Tell whether phases in equilibrium are stable. A row is mole fractions, then density."""

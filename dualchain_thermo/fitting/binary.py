@@ -115,7 +115,6 @@ def fit_kij(data: BinaryData, eos: DualChainEOS) -> BinaryFit:
     def bubble(kij: float, T: float, x1: float) -> tuple[float, float]:
         trial, zs = model(kij), np.array([x1, 1.0 - x1])
         try:  # not by bubble_point, which would warn of trials that the result does not share
-            trial._model.require(T, zs)
             state = at_fraction(trial._mixture, zs, 0.0, True, T, None)
         except DualChainError:
             return math.nan, math.nan

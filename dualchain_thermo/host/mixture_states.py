@@ -56,8 +56,6 @@ class Feed:
 
     def at_VF(self, VF: float, given: str, value: float, solution: str | None = None) -> Split:
         """Return the state with a vapour fraction, where `given` is "T" or "P"."""
-        if given == "T":
-            self._mixture.model.require(value, self.zs)
         return self._split(at_fraction(self._mixture, self.zs, VF, given == "T", value, solution))
 
     def homogeneous(self, T: float, rho: float) -> DualChainPhase:
@@ -70,7 +68,6 @@ class Feed:
 
     def P_max(self, T: float) -> float:
         """Return the greatest valid pressure, Pa."""
-        self._mixture.model.require(T, self.zs)
         return self._mixture.highest_pressure(T, self.zs) * (1.0 - 1e-9)
 
 

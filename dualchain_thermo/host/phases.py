@@ -22,7 +22,6 @@ from dualchain_thermo.host.storage import StoredPhase, register
 from dualchain_thermo.model.checks import positive
 from dualchain_thermo.model.constants import R
 from dualchain_thermo.model.mixing import scales
-from dualchain_thermo.theory.validity import max_density
 
 # thermo's threshold: an ideal gas, whose parameter is 1 but for rounding, is a gas.
 _LIQUID_PIP = 1.00000000000001
@@ -151,11 +150,6 @@ class DualChainPhase(StoredPhase, ResidualPhase):
         ideal = rho * R * T
         A01 = self._at(T, ideal, rho, zs, xs)._expand()[0][1]
         return self._at(T, ideal * (1.0 + A01), rho, zs, xs)
-
-    def _densest(self, T: float, xs: Array) -> float:
-        """Return the greatest valid density, mol/m³."""
-        epsilon, volume = scales(self._table, xs)
-        return max_density(T / epsilon) / volume
 
     def _on_branch(self, T: float, P: float, zs: Values, branch: float) -> Self:
         model, xs = self.eos._model, self._fractions(zs)

@@ -152,7 +152,7 @@ class PureStates:
             yield from all_roots(excess, np.log(nodes).tolist(), 0.0)
         else:
             yield inside
-        dense = np.linspace(log(liquid_end), log(self._gas._densest(T, self._xs)), 8)
+        dense = np.linspace(log(liquid_end), log(self._model.density_limit(T, self._xs)), 8)
         yield from all_roots(excess, dense.tolist(), 0.0)
 
     def on_saturation_curve(self, VF: float, name: str, value: float) -> Iterator[Split]:

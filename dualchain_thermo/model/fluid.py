@@ -102,12 +102,16 @@ class Model:
                 )
                 warn(ExtrapolationWarning(f"{self} is {text}"))
 
+    def density_limit(self, T: float, zs: Array) -> float:
+        """Return the greatest valid density in mol/m³ at T in K."""
+        epsilon, volume = scales(self.table, zs)
+        return max_density(T / epsilon) / volume
+
     def require_density(self, T: float, rho: float, zs: Array) -> None:
         """Raise if the density, in mol/m³, is outside the valid range."""
         if finite("rho", rho) < 0.0:
             raise InputError(f"rho must be at least 0 mol/m³, not {rho:g}")
-        epsilon, volume = scales(self.table, zs)
-        limit = max_density(T / epsilon) / volume
+        limit = self.density_limit(T, zs)
         if rho > limit * (1.0 + _ROUNDING):
             raise OutOfRangeError(
                 f"rho = {rho:.6g} mol/m³ is outside the valid range of {self} "
