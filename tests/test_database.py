@@ -17,15 +17,9 @@ from dualchain_thermo.fitting.reference import reference_binary, reference_fluid
 from dualchain_thermo.model.fluid import VARIANTS
 from dualchain_thermo.parameters.bundled import bundled, bundled_fluid
 from dualchain_thermo.parameters.compound import find_chemical
-from dualchain_thermo.parameters.files import (
-    Fluid,
-    FluidEntry,
-    Pair,
-    PairEntry,
-    ParameterSet,
-    write_parameters,
-)
+from dualchain_thermo.parameters.files import write_parameters
 from dualchain_thermo.parameters.kinds import kind_of
+from dualchain_thermo.parameters.records import Fluid, FluidEntry, Pair, PairEntry, ParameterSet
 
 from_IDs = dc.DualChainEOS.from_IDs
 MINE = dc.Component(3.0, 3.8, 240.0)

@@ -11,13 +11,12 @@ from dualchain_thermo import plots
 from dualchain_thermo.cli import options
 from dualchain_thermo.cli.console import say
 from dualchain_thermo.cli.model import parameter_file
-from dualchain_thermo.cli.output import Column, Report, Table, show
+from dualchain_thermo.cli.output import PARAMETER_UNITS, Column, Report, Table, show
 from dualchain_thermo.compare import BinaryComparison, Comparison, compare_binary, compare_fluid
-from dualchain_thermo.compare.models import MODELS, SEGMENT_PARAMETERS
+from dualchain_thermo.compare.models import MODELS
 from dualchain_thermo.compare.properties import CRITICAL, PROPERTIES
 
 _ABOUT = {**PROPERTIES, "P": ("Pa", "bubble pressure"), "y1": ("", "vapour mole fraction")}
-_UNITS = {"sigma": "angstrom", "epsilon_k": "K"}
 _TITLE = "Mean absolute deviations in %"
 
 
@@ -79,8 +78,8 @@ def _pure_report(result: Comparison, output_format: str, pcsaft: Path | None) ->
     parameters = [
         Column("model", "", models),
         *(
-            Column(key, _UNITS.get(key, ""), [result.parameters[m].get(key) for m in models])
-            for key in SEGMENT_PARAMETERS
+            Column(key, unit, [result.parameters[m].get(key) for m in models])
+            for key, unit in PARAMETER_UNITS.items()
         ),
         _failure_counts(result),
     ]

@@ -8,13 +8,12 @@ import click
 from dualchain_thermo import fitting, plots
 from dualchain_thermo.cli import options
 from dualchain_thermo.cli.model import ModelChoice, parameter_file
-from dualchain_thermo.cli.output import Cell, Column, Report, Table, show
+from dualchain_thermo.cli.output import PARAMETER_UNITS, Cell, Column, Report, Table, show
 from dualchain_thermo.fitting.data import UNITS
 from dualchain_thermo.parameters.files import read_parameters
 from dualchain_thermo.plots.labels import fluid_label
 
 _Row = tuple[str, float, float | None, str]
-_PARAMETERS = {"m": "", "sigma": "angstrom", "epsilon_k": "K"}
 
 
 @click.command("fit")
@@ -70,7 +69,7 @@ def command(
         fit = fitting.fit_component(measured, variant, name=name, Tc=Tc, Pc=Pc, omega=omega)
         rows = [
             (key, getattr(fit.component, key), fit.standard_errors[key], unit)
-            for key, unit in _PARAMETERS.items()
+            for key, unit in PARAMETER_UNITS.items()
         ]
         known = {"fluid": name, "CAS": fit.component.CAS, **labels, "virial": fit.virial_source}
         labels = {key: value for key, value in known.items() if value}

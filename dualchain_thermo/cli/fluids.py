@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import click
 
 from dualchain_thermo.cli import options
-from dualchain_thermo.cli.output import Column, Report, Table, show
+from dualchain_thermo.cli.output import PARAMETER_UNITS, Column, Report, Table, show
 from dualchain_thermo.errors import UnknownFluidError
 from dualchain_thermo.model.fluid import VARIANTS
 from dualchain_thermo.parameters.bundled import bundled, name_key, names_of, suggestion
-from dualchain_thermo.parameters.files import Fluid, FluidEntry, PairEntry
 from dualchain_thermo.parameters.lookup import find_fluid
+from dualchain_thermo.parameters.records import Fluid, FluidEntry, PairEntry
 
 
 @click.command("fluids")
@@ -61,7 +61,7 @@ def _fluid_table(fluids: Sequence[Fluid], variant: str, with_parameters: bool) -
         Column("caution", "", [fluid.note for fluid in fluids]),
     ]
     if with_parameters:
-        for name, unit in ("m", ""), ("sigma", "angstrom"), ("epsilon_k", "K"):
+        for name, unit in PARAMETER_UNITS.items():
             columns.append(Column(name, unit, [getattr(e.component, name) for e in entries]))
     return Table("fluids", columns)
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 Cell = float | str | None
 
+PARAMETER_UNITS = {"m": "", "sigma": "angstrom", "epsilon_k": "K"}
+
 _WIDTH = 100
 _GAP = "  "
 

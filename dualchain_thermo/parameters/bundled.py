@@ -7,7 +7,8 @@ from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
-from dualchain_thermo.parameters.files import Fluid, ParameterSet, read_parameters
+from dualchain_thermo.parameters.files import read_parameters
+from dualchain_thermo.parameters.records import Fluid, ParameterSet
 
 # `fitting.bundle` writes both.
 FLUIDS = Path(__file__).with_name("fluids.json")
@@ -17,7 +18,8 @@ SYNONYMS = Path(__file__).with_name("synonyms.json")
 @cache
 def bundled() -> ParameterSet:
     """Return the bundled parameters. A fluid's ``note`` is its kind, unless that is ordinary."""
-    return read_parameters(FLUIDS)
+    # The file was checked when it was written, and every start would pay for that again.
+    return read_parameters(FLUIDS, lazy=True)
 
 
 def bundled_fluid(ID: str) -> Fluid | None:

@@ -22,17 +22,6 @@ from dualchain_thermo.parameters.records import (
     pair_key,
 )
 
-__all__ = [
-    "Fluid",
-    "FluidEntry",
-    "Pair",
-    "PairEntry",
-    "ParameterSet",
-    "read_parameters",
-    "update_parameters",
-    "write_parameters",
-]
-
 FilePath: TypeAlias = str | os.PathLike[str]
 _Row = TypeVar("_Row")
 
@@ -55,11 +44,12 @@ def read_bytes(path: FilePath, most_megabytes: int) -> bytes:
     return content
 
 
-def read_parameters(path: FilePath) -> ParameterSet:
-    """Read a parameter file of at most 10 MB, or raise an `InputError` that says what is wrong."""
-    content = read_bytes(path, _MOST_MEGABYTES)
-    # The bundled files were checked when they were written, and every start would pay for it again.
-    return _parse(content, path, lazy=Path(path).parent == Path(__file__).parent)
+def read_parameters(path: FilePath, *, lazy: bool = False) -> ParameterSet:
+    """Read a parameter file of at most 10 MB, or raise an `InputError` that says what is wrong.
+
+    With ``lazy``, a fluid's variants are checked and built only when they are asked for.
+    """
+    return _parse(read_bytes(path, _MOST_MEGABYTES), path, lazy=lazy)
 
 
 def write_parameters(path: FilePath, parameters: ParameterSet) -> None:

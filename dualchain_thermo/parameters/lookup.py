@@ -13,8 +13,9 @@ from dualchain_thermo.model.fluid import VARIANTS, checked_variant
 from dualchain_thermo.parameters.bundled import bundled, bundled_fluid, suggestion
 from dualchain_thermo.parameters.compound import find_chemical, find_critical_constants
 from dualchain_thermo.parameters.estimate import estimate_component
-from dualchain_thermo.parameters.files import FilePath, Fluid, Pair, ParameterSet, read_parameters
+from dualchain_thermo.parameters.files import FilePath, read_parameters
 from dualchain_thermo.parameters.kinds import kind_of, warn_of_kind
+from dualchain_thermo.parameters.records import Fluid, Pair, ParameterSet
 
 
 def find_parameters(

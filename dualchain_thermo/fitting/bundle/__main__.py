@@ -17,7 +17,8 @@ from dualchain_thermo.fitting.reference.fluids import reference_CASs
 from dualchain_thermo.model.fluid import VARIANTS
 from dualchain_thermo.parameters.bundled import FLUIDS, SYNONYMS
 from dualchain_thermo.parameters.estimate import ESTIMATES
-from dualchain_thermo.parameters.files import ParameterSet, write_parameters
+from dualchain_thermo.parameters.files import write_parameters
+from dualchain_thermo.parameters.records import ParameterSet
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")

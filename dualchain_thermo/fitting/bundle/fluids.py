@@ -15,8 +15,8 @@ from dualchain_thermo.model.fluid import VARIANTS
 from dualchain_thermo.model.virial import SecondVirial
 from dualchain_thermo.parameters.bundled import name_key
 from dualchain_thermo.parameters.compound import find_chemical
-from dualchain_thermo.parameters.files import Fluid, FluidEntry
 from dualchain_thermo.parameters.kinds import ORDINARY
+from dualchain_thermo.parameters.records import Fluid, FluidEntry
 from dualchain_thermo.theory.validity import T_STAR_FITTED
 
 # The rows that are fitted: all if the model can follow them, as it cannot for a quantum fluid.

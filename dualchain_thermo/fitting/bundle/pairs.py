@@ -13,7 +13,7 @@ from dualchain_thermo.fitting.reference import ordinary_coolprop_fluids, referen
 from dualchain_thermo.fitting.reference.mixtures import mixture_source
 from dualchain_thermo.model.fluid import VARIANTS
 from dualchain_thermo.parameters.compound import find_chemical
-from dualchain_thermo.parameters.files import Fluid, Pair, PairEntry, ParameterSet
+from dualchain_thermo.parameters.records import Fluid, Pair, PairEntry, ParameterSet
 
 _GASES = ("nitrogen", "carbon dioxide", "hydrogen sulfide")
 _P_MAX, _X_MAX, _FEWEST = 10e6, 0.7, 5
